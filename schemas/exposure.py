@@ -52,6 +52,6 @@ class Stop(Schema):
     cause: Count = count("A number for its component.")
     overlap_group: Count = count("Of deratings that share this number, the deepest counts.")
     notice_hours: Number = number("How long before it was booked.", derived_from="bookings.start")
-    component: Text = text("The equipment concerned.", nullable=True)
-    source_file: Text = text("The extract of its first event.")
+    component: Text = text("The equipment concerned, if it may be under way.", nullable=True)
+    source_file: Text = text("The extract of its first event, likewise.", nullable=True)
     source_row: Count = count("Line or row in that extract.")

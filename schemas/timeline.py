@@ -141,9 +141,6 @@ class Segment(Schema):
     previous_state: Text = text(
         'The state before: "new" at commissioning, and empty after unobserved time.', nullable=True
     )
-    previous_end: Instant = instant("End of the unit's segment before, or its start if none.")
-    service_before: Count = count("The unit's observed service before it, in microseconds.")
-    unknown_causes_before: Count = count("The unit's earlier segments with causes unknown.")
     failure: Flag = flag("Whether it begins with a failure.", derived_from="events.state")
     causes_known: Flag = flag("Whether the source tells forced outages from others.")
     forced_derating: Number = fraction(

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pipelines.core.stage import Context, published, stage
+from pipelines.core.workers import threaded
 from pipelines.fits.capacity.fleets import FIGURES_FROM, READS, fleet_pasts
 from pipelines.fits.capacity.model import MARGIN, MONTHS_BACK, FleetPast
 from pipelines.fits.failures.history import last_days, month_number
@@ -23,12 +24,12 @@ def backtest_capacity_out(context: Context) -> dict[str, pd.DataFrame]:
     origins = context.settings.backtest_origins
     now = MONTHS_BACK - 1 + origins
     first = month_number(context.as_of) - now
-    rows = [
-        {"fleet": name} | row
-        for name, fleet in fleet_pasts(context, first)
-        for origin in range(now - origins, now)
-        for row in _tested(fleet, origin, first)
-    ]
+
+    def of_fleet(named: tuple[str, FleetPast]) -> list[dict[str, object]]:
+        tested = (_tested(named[1], origin, first) for origin in range(now - origins, now))
+        return [{"fleet": named[0]} | row for rows in tested for row in rows]
+
+    rows = [row for own in threaded(of_fleet, fleet_pasts(context, first)) for row in own]
     return {"backtest_capacity": pd.DataFrame(rows)}
 
 

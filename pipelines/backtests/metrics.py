@@ -1,11 +1,17 @@
 """The measures of each target."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
+from pipelines.core.cached import cached_property
 from pipelines.fits.failures.candidates import BASELINE, FAIR
 from relmodels import scoring
+from relmodels.scoring._losses import case_losses
 
+FIGURES = ("observed", "predicted", "weight", "lower", "upper")
 BASELINES = {
     "outage": BASELINE,
     "outage_count": BASELINE,
@@ -37,23 +43,56 @@ OF_TARGET = {
 }
 
 
-def measures(target: str, cases: pd.DataFrame) -> dict[str, float]:
+@dataclass(frozen=True)
+class Scored:
     """`cases` have the columns of backtest_predictions, and some weight."""
-    observed, predicted, weight = (
-        cases[c].to_numpy(float) for c in ("observed", "predicted", "weight")
-    )
-    found = {
-        name: getattr(scoring, LOSSES[name])(observed, predicted, weight=weight)
-        for name in OF_TARGET[target]
-    }
-    found["bias"] = np.average(predicted - observed, weights=weight)
-    if target in CHANCES:
-        found["calibration_error"] = scoring.calibration(observed, predicted, weight=weight).error
-    elif "lower" in cases and cases["lower"].notna().all():
-        lower, upper = cases["lower"].to_numpy(), cases["upper"].to_numpy()
-        if target == "eaf_month":
-            # An EAF of 0 or 100 may differ from a bound there by rounding alone.
-            lower, upper = lower - 1e-6, upper + 1e-6
-            found["below_lower"] = np.average(observed < lower, weights=weight)
-        found["coverage"] = scoring.coverage(observed, lower, upper, weight=weight)
-    return found
+
+    target: str
+    cases: Mapping[str, np.ndarray]
+
+    def only(self, chosen: np.ndarray) -> "Scored":
+        return Scored(self.target, {name: values[chosen] for name, values in self.cases.items()})
+
+    @cached_property
+    def calibration(self) -> scoring.Calibration:
+        cases = self.cases
+        return scoring.calibration(cases["observed"], cases["predicted"], weight=cases["weight"])
+
+    @cached_property
+    def measures(self) -> dict[str, float]:
+        observed, predicted, weight = (self.cases[c] for c in ("observed", "predicted", "weight"))
+        found = {name: losses.sum() / weight.sum() for name, losses in self._losses.items()}
+        found["bias"] = np.average(predicted - observed, weights=weight)
+        if self.target in CHANCES:
+            found["calibration_error"] = self.calibration.error
+        elif "lower" in self.cases and not np.isnan(self.cases["lower"]).any():
+            lower, upper = self.cases["lower"], self.cases["upper"]
+            if self.target == "eaf_month":
+                # An EAF of 0 or 100 may differ from a bound there by rounding alone.
+                lower, upper = lower - 1e-6, upper + 1e-6
+                found["below_lower"] = np.average(observed < lower, weights=weight)
+            found["coverage"] = scoring.coverage(observed, lower, upper, weight=weight)
+        return found
+
+    @cached_property
+    def clustered(self) -> dict[str, list[np.ndarray]]:
+        """Each loss, summed by `unit` and by `origin`, which must be small numbers."""
+        clusters = [
+            (self.cases[name], np.bincount(self.cases[name]) > 0) for name in ("unit", "origin")
+        ]
+        return {
+            name: [np.bincount(cluster, losses)[seen] for cluster, seen in clusters]
+            for name, losses in self._losses.items()
+        }
+
+    @cached_property
+    def _losses(self) -> dict[str, np.ndarray]:
+        observed, predicted, weight = (self.cases[c] for c in ("observed", "predicted", "weight"))
+        return {
+            name: weight * case_losses(LOSSES[name], observed, "predicted", predicted)
+            for name in OF_TARGET[self.target]
+        }
+
+
+def measures(target: str, cases: pd.DataFrame) -> dict[str, float]:
+    return Scored(target, {c: cases[c].to_numpy(float) for c in FIGURES if c in cases}).measures

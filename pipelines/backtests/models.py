@@ -1,6 +1,7 @@
 """What would have been forecast at past month ends, and the champions that follow."""
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,8 @@ from pipelines.backtests.alerts import find_alerts
 from pipelines.backtests.outlook import OutlookRecord
 from pipelines.backtests.predictions import Cases, stored_predictions
 from pipelines.backtests.track_record import HOURS_A_MONTH, TrackRecord, track_records
-from pipelines.core.stage import Context, published, stage
+from pipelines.core.stage import Context, Given, published, stage
+from pipelines.core.workers import threaded
 from pipelines.fits.failures.history import FIGURES_FROM, READS, SETTINGS, History
 from pipelines.fits.failures.origins import OriginCache, past_forecasts
 from pipelines.fits.outlook import past as outlook_past
@@ -33,14 +35,15 @@ _CHOOSING_ORIGINS = 12
     ],
     figures_from=FIGURES_FROM,
 )
-def backtest_models(context: Context) -> dict[str, pd.DataFrame | pa.Table]:
+def backtest_models(context: Context) -> Iterator[Given]:
     """Refit every candidate at each past month end, and choose each fleet's champion."""
-    history = History.read(context.db, context.as_of, context.settings)
+    history = History.read(context)
     if history.months.empty:
         context.notes.append("No events were delivered, so no forecast of failures is tested.")
         context.union("backtest_predictions", ["eaf_predictions"])
         context.union("model_choices", ["eaf_choices"])
-        return dict.fromkeys(("alerts", "backtest_unavailable"), pd.DataFrame())
+        yield dict.fromkeys(("alerts", "backtest_unavailable"), pd.DataFrame())
+        return
     tested = context.settings.backtest_origins
     window = min(tested, _CHOOSING_ORIGINS)
     # The champion of the first tested origin needs a record of its own.
@@ -49,25 +52,36 @@ def backtest_models(context: Context) -> dict[str, pd.DataFrame | pa.Table]:
     past = past_forecasts(
         context.workers, OriginCache(context), history, range(first, history.origin)
     )
-    outage, count = track_records(history, past, window, OriginCache(context, __name__))
+    cache = OriginCache(context, __name__)
     origins = range(max(first, history.origin - tested), history.origin)
-    outlook = OutlookRecord(context, history, range(first, history.origin), window)
+    with ThreadPoolExecutor(1) as pool:
+        failures = pool.submit(track_records, history, past, window, cache)
+        outlook = OutlookRecord(context, history, range(first, history.origin), window)
+        outage, count = failures.result()
     records = (outage, count, outlook.loss, outlook.back)
-    parts = [part for record in records for part in _predictions(record, origins)]
-    parts += [*outlook.next_month(count, origins), stored_predictions(context, "eaf_predictions")]
-    choices = [choice for record in records for choice in record.choices()]
-    choices += context.frame("from eaf_choices").to_dict("records")
-    return {
-        "backtest_predictions": pa.concat_tables(parts),
+    choices = context.frame("from eaf_choices").to_dict("records")
+    with ThreadPoolExecutor(1) as pool:
+        megawatts = pool.submit(outlook.megawatts, origins)
+        chosen = threaded(lambda own: (own.champions_of(origins), list(own.choices())), records)
+        for record, (champions, rows) in zip(records, chosen, strict=True):
+            choices += rows
+            for part in _predictions(record, origins, champions):
+                yield {"backtest_predictions": part}
+    for part in (
+        *outlook.next_month(count, origins),
+        stored_predictions(context, "eaf_predictions"),
+    ):
+        yield {"backtest_predictions": part}
+    yield {
         "model_choices": pd.DataFrame(choices).assign(as_of=context.as_of),
-        "backtest_unavailable": outlook.megawatts(origins),
+        "backtest_unavailable": megawatts.result(),
         "alerts": find_alerts(count, context.settings.alert_false_share),
     }
 
 
-def _predictions(record: TrackRecord, origins: range) -> Iterator[pa.Table]:
+def _predictions(record: TrackRecord, origins: range, champions: np.ndarray) -> Iterator[pa.Table]:
     target, cases = record.target, record.between(origins.start, origins.stop)
-    champions, models = record.champions_of(origins), (*target.models, *target.benchmarks)
+    models = (*target.models, *target.benchmarks)
     in_months = target.name in ("outage_count", "forced_loss")
     names = {"predicted": target.figure}
     if target.name == "outage_count":

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pipelines.fits.failures.history import History, hours_of, run_bounds
+from pipelines.timeline.states import SERVICE
 from relmodels import scoring
 
 _LEAST_CASES = 50
@@ -89,6 +90,6 @@ def in_service(history: History, cases: pd.DataFrame) -> np.ndarray:
     months = history.months[
         history.months["month"] >= cases["origin"].to_numpy().min(initial=history.origin)
     ]
-    running = months[(months["state"] == "service") & months["failures"].notna()]
+    running = months[(months["state"] == SERVICE) & months["failures"].notna()]
     keys = running["id"].to_numpy(np.int64) * 2**20 + running["month"].to_numpy()
     return np.isin(cases["id"].to_numpy(np.int64) * 2**20 + cases["origin"].to_numpy(), keys)

@@ -44,7 +44,7 @@ class OutlookRecord:
     """`loss` and `back` are the records of forced_loss and of return."""
 
     def __init__(self, context: Context, history: History, origins: range, window: int) -> None:
-        self._past, self._history = Past.read(context.db, context.as_of), history
+        self._past, self._history = Past.read(context), history
         cache = OriginCache(context, fitted.__name__, "outlook_digests")
         self._frames = fitted.past_outlooks(context.workers, cache, self._past, origins)
         names = pd.Index(history.units["unit"])
@@ -130,8 +130,10 @@ def _tested_weeks(past: Past, origin: int, scope: str, own: pd.DataFrame) -> lis
     begins = then.grids["edge"][ids, -1].max()
     if past.now[ids].max() < begins + fitted.WEEKS_TESTED * WEEK_HOURS - 1:
         return []
-    weeks = begins + WEEK_HOURS * np.arange(fitted.WEEKS_TESTED)
-    seen = np.array([sampled(past, ids, group, at, at + WEEK_HOURS, planned=True) for at in weeks])
+    seen = sampled(
+        past, ids, group, begins, begins + fitted.WEEKS_TESTED * WEEK_HOURS, planned=True
+    )
+    seen = seen.reshape(len(labels), fitted.WEEKS_TESTED, -1).swapaxes(0, 1)
     forecast = {
         name: own[name].to_numpy().reshape(-1, len(labels)) for name in own if "_mw" in name
     }

@@ -1,24 +1,21 @@
 """Rows of backtest_predictions, which is a large fleet's longest table."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from pipelines.core.columns import coded, figures
+from pipelines.backtests.metrics import FIGURES
+from pipelines.core.arrays.columns import arrow_schema, coded, table_of
+from pipelines.core.arrays.groups import changes, month_numbers
+from pipelines.core.arrays.rows import Rows
 from pipelines.core.stage import Context
+from pipelines.core.store.tables import stored_parts
 from pipelines.fits.failures.history import Floats, History, last_days
 from schemas.backtests import BacktestPrediction
-
-_TYPES = {
-    "VARCHAR": pa.dictionary(pa.int32(), pa.string()),
-    "DATE": pa.date32(),
-    "BIGINT": pa.int64(),
-    "DOUBLE": pa.float64(),
-}
-_COLUMNS = pa.schema((c.name, _TYPES[c.sql_type]) for c in BacktestPrediction.table_columns())
 
 
 @dataclass(frozen=True)
@@ -49,18 +46,50 @@ class Cases:
         model, case = np.nonzero(made)
         columns = {
             "target": coded([target], np.zeros_like(case)),
-            "origin": last_days(self.origins).astype("datetime64[D]")[case],
+            "origin": last_days(self.origins).astype("datetime64[D]").view(np.int64)[case],
             "unit": coded(self.units, self.ids[case]),
             "model": coded(models, model),
             "horizon_hours": np.full(len(case), horizon_hours),
             **dict.fromkeys(("lower", "upper"), pa.nulls(len(case), pa.float64())),
-            **{name: figures(values[made]) for name, values in forecasts.items()},
-            "observed": figures(self.observed[case]),
+            **{name: values[made] for name, values in forecasts.items()},
+            "observed": self.observed[case],
             "weight": self.weight[case],
         }
-        return pa.table(columns, _COLUMNS)
+        return table_of(BacktestPrediction, columns)
 
 
 def stored_predictions(context: Context, table: str) -> pa.Table:
     """The rows of a side table, in the form of `Cases.rows`."""
-    return context.db.table(table).to_arrow_table().cast(_COLUMNS)
+    return context.table(table).cast(arrow_schema(BacktestPrediction))
+
+
+def places_of(stored: Path) -> dict[tuple[str, int], list[int]]:
+    """The row groups of the stored table that have each target and horizon."""
+    found: dict[tuple[str, int], list[int]] = {}
+    for group, part in enumerate(stored_parts(stored, ["target", "horizon_hours"])):
+        targets, horizons = part["target"].combine_chunks(), part["horizon_hours"].to_numpy()
+        first = np.flatnonzero(changes(targets.indices.to_numpy(), horizons))
+        for key in set(zip(targets.take(first).to_pylist(), horizons[first].tolist(), strict=True)):
+            found.setdefault(key, []).append(group)
+    return found
+
+
+def cases_of(
+    stored: Path, groups: list[int], target: str, horizon: int
+) -> Iterator[tuple[str, dict[str, np.ndarray]]]:
+    """Each model's cases with an outcome. Units, origins and their pairs (`case`) are numbers."""
+    table = pa.concat_tables(stored_parts(stored, groups=groups))
+    rows = Rows(table, np.zeros(0, dtype=np.int64))
+    wanted = (rows.codes("target", [target]) == 0) & (rows["horizon_hours"] == horizon)
+    wanted &= rows["weight"] > 0
+    models, units = rows.column("model"), rows.column("unit")
+    model, unit, month = (
+        models.indices.to_numpy(),
+        units.indices.to_numpy(),
+        month_numbers(rows["origin"]),
+    )
+    for code, name in enumerate(models.dictionary.to_pylist()):
+        if len(own := np.flatnonzero(wanted & (model == code))):
+            cases = {"unit": unit[own].astype(np.int64), "origin": month[own]}
+            cases |= {column: rows[column][own] for column in FIGURES}
+            yield name, cases | {"case": cases["origin"] << 32 | cases["unit"]}

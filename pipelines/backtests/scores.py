@@ -1,7 +1,7 @@
 """The scores of the backtest's forecasts."""
 
-from collections.abc import Iterator
-from itertools import pairwise
+from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,17 +12,14 @@ from pipelines.backtests.metrics import (
     FAIR_BASELINES,
     LOSSES,
     OF_TARGET,
-    measures,
+    Scored,
 )
+from pipelines.backtests.predictions import cases_of, places_of
 from pipelines.core.stage import Check, Context, Skipped, published, stage
+from pipelines.core.workers import threaded
 from relmodels import FitError, scoring
 from schemas.backtests import BacktestScore, CalibrationBin
 
-_CASES = """
-select hash(unit) as unit, origin - date '1970-01-01' as origin,
-    list_position(?, model) as model, predicted, lower, upper, observed, weight
-from backtest_predictions where target = ? and horizon_hours = ? and weight > 0
-"""
 _LEAST_CLUSTERS = 3
 _PLACE = "printf('%s at %d hours: ', target, horizon_hours)"
 _JUDGED = [f"{target} {metrics[0]}" for target, metrics in OF_TARGET.items()]
@@ -58,44 +55,32 @@ _CHECKS = (
 )
 def score_backtests(context: Context) -> dict[str, pd.DataFrame]:
     """Score every model against its baseline, on the cases that both forecast."""
-    groups = context.db.sql(
-        "select target, horizon_hours, list(distinct model) from backtest_predictions "
-        "where weight > 0 group by all"
-    ).fetchall()
-    if not groups:
+    stored = context.stored["backtest_predictions"]
+    if not any(found := list(threaded(partial(_score, stored), places_of(stored).items()))):
         raise Skipped("The history is too short to test any forecast, so defaults are used.")
-    shards = (
-        (target, horizon, models, context.frame(_CASES, models, target, horizon))
-        for target, horizon, models in groups
-        if BASELINES[target] in models
-    )
-    scores, bins = [], []
-    for own_scores, own_bins in context.workers.map(_score, shards):
-        scores += own_scores
-        bins += own_bins
+    bins = [each for own in found if own for each in own[1]]
     return {
-        "backtest_scores": pd.DataFrame(scores),
+        "backtest_scores": pd.DataFrame([row for own in found if own for row in own[0]]),
         "backtest_calibration": pd.concat(bins) if bins else pd.DataFrame(),
     }
 
 
 def _score(
-    shard: tuple[str, int, list[str], pd.DataFrame],
-) -> tuple[list[dict[str, object]], list[pd.DataFrame]]:
+    stored: Path, place: tuple[tuple[str, int], list[int]]
+) -> tuple[list[dict[str, object]], list[pd.DataFrame]] | None:
     """The scores and calibration bins of every model, at one target's horizon."""
-    target, horizon, models, cases = shard
-    # Small numbers are far quicker to group by.
-    cases = cases.assign(**{name: pd.factorize(cases[name])[0] for name in ("unit", "origin")})
-    cases["case"] = cases["unit"] + (cases["unit"].max() + 1) * cases["origin"]
-    rows = dict(_by_model(cases, models))
-    measured = {model: measures(target, own) for model, own in rows.items()}
+    (target, horizon), groups = place
+    rows = {model: Scored(target, own) for model, own in cases_of(stored, groups, target, horizon)}
     scores, bins = [], []
-    for model, own in rows.items():
+    for model, own in rows.items() if BASELINES[target] in rows else ():
         key = {"target": target, "horizon_hours": horizon, "model": model}
         if target in CHANCES:
-            bins.append(_bins(own).assign(**key))
+            found = own.calibration.to_frame()
+            bins.append(
+                found.assign(bin=found.index + 1, observed=found["observed"].clip(0, 1), **key)
+            )
         against = {
-            name: _against(target, own, rows[name], measured[model], measured[name])
+            name: _against(own, rows[name])
             for name in {BASELINES[target], FAIR_BASELINES[target]} & rows.keys()
         }
         for metric, row in against[BASELINES[target]].items():
@@ -103,47 +88,37 @@ def _score(
             row = row | {f"fair_{name}": value for name, value in fair.items()}
             names = {"baseline": BASELINES[target], "fair_baseline": FAIR_BASELINES[target]}
             scores.append(key | names | row | {"metric": metric})
-    return scores, bins
+    return (scores, bins) if rows else None
 
 
-def _by_model(cases: pd.DataFrame, models: list[str]) -> Iterator[tuple[str, pd.DataFrame]]:
-    """A model's rows usually stand together, and then need no copy."""
-    if len(edges := np.flatnonzero(np.diff(cases["model"], prepend=0, append=0))) > len(models) + 1:
-        return _by_model(cases.sort_values("model", kind="stable"), models)
-    return ((models[cases["model"].iat[a] - 1], cases.iloc[a:b]) for a, b in pairwise(edges))
-
-
-def _against(
-    target: str,
-    own: pd.DataFrame,
-    baseline: pd.DataFrame,
-    ours: dict[str, float],
-    theirs: dict[str, float],
-) -> dict[str, dict[str, float]]:
-    """By metric, on the cases that both forecast. `ours` and `theirs` are on all cases."""
-    if not np.array_equal(own["case"], baseline["case"]):
-        found = pd.Index(baseline["case"]).get_indexer(own["case"])
+def _against(own: Scored, baseline: Scored) -> dict[str, dict[str, float]]:
+    """By metric, on the cases that both forecast."""
+    if not np.array_equal(own.cases["case"], baseline.cases["case"]):
+        found = pd.Index(baseline.cases["case"]).get_indexer(own.cases["case"])
         if not (both := found >= 0).any():
             return {}
-        own, baseline = own[both], baseline.iloc[found[both]]
-        ours, theirs = measures(target, own), measures(target, baseline)
+        own, baseline = own.only(both), baseline.only(found[both])
     # If every outage ended in time, a baseline that is always sure has no loss to divide by.
-    telling = target != "return" or own["observed"].nunique() > 1
+    telling = own.target != "return" or np.ptp(own.cases["observed"]) > 0
     return {
-        metric: {"score": score, "n": len(own), "baseline_score": theirs.get(metric, np.nan)}
-        | (_skill(LOSSES[metric], own, baseline) if metric in LOSSES and telling else {})
-        for metric, score in ours.items()
+        metric: {
+            "score": score,
+            "n": len(own.cases["case"]),
+            "baseline_score": baseline.measures.get(metric, np.nan),
+        }
+        | (_skill(metric, own, baseline) if metric in LOSSES and telling else {})
+        for metric, score in own.measures.items()
     }
 
 
-def _skill(loss: str, own: pd.DataFrame, baseline: pd.DataFrame) -> dict[str, float]:
+def _skill(metric: str, own: Scored, baseline: Scored) -> dict[str, float]:
     """The wider of two intervals: a unit's errors persist, and an origin's come together."""
-    forecasts = [
-        each.to_numpy() for each in (own["observed"], own["predicted"], baseline["predicted"])
-    ]
-    weight, *clusters = (own[column].to_numpy() for column in ("weight", "unit", "origin"))
+    pairs = zip(own.clustered[metric], baseline.clustered[metric], strict=True)
     try:
-        both = [scoring.skill(*forecasts, metric=loss, weight=weight, cluster=c) for c in clusters]
+        # A cluster's sum of losses is its distance from 0.
+        both = [
+            scoring.skill(0 * ours, ours, theirs, metric="absolute_error") for ours, theirs in pairs
+        ]
     except FitError:
         return {}
     usable = [each for each in both if each.clusters >= _LEAST_CLUSTERS]
@@ -152,9 +127,3 @@ def _skill(loss: str, own: pd.DataFrame, baseline: pd.DataFrame) -> dict[str, fl
         "skill_lower": min((each.lower for each in usable), default=np.nan),
         "skill_upper": max((each.upper for each in usable), default=np.nan),
     }
-
-
-def _bins(own: pd.DataFrame) -> pd.DataFrame:
-    observed, predicted, weight = own[["observed", "predicted", "weight"]].to_numpy().T
-    bins = scoring.calibration(observed, predicted, weight=weight).to_frame()
-    return bins.assign(bin=bins.index + 1, observed=bins["observed"].clip(0, 1))

@@ -3,7 +3,6 @@
 import inspect
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -11,6 +10,7 @@ from scipy.special import kl_div
 
 from pipelines.backtests.champion import choose, usable_model
 from pipelines.backtests.outcomes import CountOutcomes, Outcomes, RunOutcomes, in_service
+from pipelines.core.cached import cached_property
 from pipelines.fits.choices import explain
 from pipelines.fits.failures.candidates import DEFAULTS, FAIR, OUTAGE, OUTAGE_COUNT
 from pipelines.fits.failures.history import Floats, History

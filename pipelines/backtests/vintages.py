@@ -56,7 +56,7 @@ def _failures(context: Context, earlier: EarlierVintages) -> Scored:
     chances = earlier.rows(OutageForecast, f"{recent} and probability is not null")
     if chances.empty:
         return
-    history = History.read(context.db, context.as_of, context.settings)
+    history = History.read(context)
     chances = _cases(history.units, chances).rename(columns={"probability": "predicted"})
     if chances.empty:
         return
@@ -92,7 +92,7 @@ def _outlook(context: Context, earlier: EarlierVintages) -> Scored:
     )
     if losses.empty:
         return
-    past = outlook_past.Past.read(context.db, context.as_of)
+    past = outlook_past.Past.read(context)
     cases = _cases(past.units, losses).query(f"origin >= {past.first}")
     lost = LossOutcomes(past, cases)
     for months in COUNT_MONTHS:

@@ -21,9 +21,11 @@ from pipelines.core.inputs import Inputs
 from pipelines.core.settings import Settings
 from pipelines.core.sql.connections import Connections
 from pipelines.core.stage import Context, Output, Skipped, Source, Stage
+from pipelines.core.store.parts import PartWriter
 from pipelines.core.store.published import literal, quoted
-from pipelines.core.store.sealed import digest
-from pipelines.core.store.tables import StoredTable, Tables, conformed, schema_faults
+from pipelines.core.store.sealed import checksum_of, digest
+from pipelines.core.store.tables import StoredTable, Tables, conformed
+from pipelines.core.store.validation import faults_in, schema_faults
 from pipelines.core.workers import Workers
 
 
@@ -145,44 +147,57 @@ class Computer:
                 self.workers,
                 Path(inspect.getfile(stage.work)).parent,
                 self.inputs.store / "cache",
+                {table: self.path(table) for table in stage.reads},
             )
-            try:
-                frames = dict(stage.work(context, *filter(None, [source])) or {})
-            except Skipped as reason:
-                context.notes += reason.args
-                frames = {output.name: pd.DataFrame() for output in stage.writes}
+            schemas = {output.name: output.schema for output in stage.writes if output.published}
+            frames: dict[str, pd.DataFrame] = {}
+            with PartWriter(self._store, schemas) as parts:
+                try:
+                    for name, rows in stage.run(context, *filter(None, [source])):
+                        if isinstance(rows, pa.Table):
+                            parts.append(name, rows)
+                        else:
+                            frames[name] = rows
+                except Skipped as reason:
+                    context.notes += reason.args
+                    frames = {output.name: pd.DataFrame() for output in stage.writes}
             tables, validated = {}, {}
             for output in stage.writes:
-                name = output.name
-                tables[name] = self._write(db, output, frames.pop(name, None))
-                if output.published:
+                name, path = output.name, self.path(output.name)
+                count = parts.rows.get(name)
+                if count is None:
+                    count = self._write(db, output, frames.pop(name, None))
+                if name in parts.telling:
                     validated[name] = validator.submit(
-                        schema_faults, self.path(name), output.schema
+                        faults_in, parts.telling[name], schemas[name]
                     )
+                elif name in schemas and count:
+                    validated[name] = validator.submit(schema_faults, path, schemas[name])
+                tables[name] = StoredTable(count, checksum_of(path), self._check(db, output, count))
         faults = {name: found for name, job in validated.items() if (found := job.result())}
         if not faults:
             self._store.seal(stage.name, self._key(stage), tables, context.notes)
         return Outcome(tables, context.notes, faults, False, time.perf_counter() - started)
 
     def _write(
-        self, db: duckdb.DuckDBPyConnection, output: Output, frame: pd.DataFrame | pa.Table | None
-    ) -> StoredTable:
+        self, db: duckdb.DuckDBPyConnection, output: Output, frame: pd.DataFrame | None
+    ) -> int:
         if frame is not None and len(frame):
             db.register(output.name, frame)
-        if isinstance(frame, pa.Table) and len(frame):
-            rows, checksum = self._store.write_arrow(output.name, frame)
-        else:
-            query = _query_for(db, output, is_empty=frame is not None and not len(frame))
-            rows, checksum = self._store.write(db, output.name, query)
-        # A check sees the table as it is stored, with every column of its schema.
+        query = _query_for(db, output, is_empty=frame is not None and not len(frame))
+        return self._store.write(db, output.name, query)
+
+    def _check(
+        self, db: duckdb.DuckDBPyConnection, output: Output, rows: int
+    ) -> dict[str, list[str]]:
+        """A check sees the table as it is stored, with every column of its schema."""
         stored = f"with {quoted(output.name)} as ({self._scan(output.name)}) from"
-        findings = {
+        return {
             check.name: [line for (line,) in db.execute(f"{stored} ({check.query})").fetchall()]
             if rows
             else []
             for check in output.checks
         }
-        return StoredTable(rows, checksum, findings)
 
 
 def _query_for(db: duckdb.DuckDBPyConnection, output: Output, is_empty: bool) -> str:

@@ -1,15 +1,17 @@
 """A stage: a plain function from named tables to named tables. Each is one step of Dagster's."""
 
 import inspect
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 from typing import Any, Literal, Protocol
 
 import duckdb
+import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.parquet as pq
 
 from pipelines.core.code import code_digest
 from pipelines.core.inputs import Inputs
@@ -95,10 +97,21 @@ class Context:
     workers: Workers
     scripts: Path
     cache_folder: Path
+    # The files of the tables that are stored, for reading them without SQL.
+    stored: Mapping[str, Path] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
     def frame(self, query: str, *parameters: Any) -> pd.DataFrame:
         return self.db.execute(query, list(parameters)).df()
+
+    def table(self, name: str, columns: Sequence[str] | None = None) -> pa.Table:
+        """A table that the stage reads, without the cost of SQL."""
+        with pq.ParquetFile(self.stored[name]) as file:
+            return file.read(columns)
+
+    def arrays(self, name: str, columns: Sequence[str] | None = None) -> dict[str, np.ndarray]:
+        table = self.table(name, columns)
+        return {column: table[column].to_numpy() for column in table.column_names}
 
     def script(self, name: str | Path, **variables: Any) -> None:
         """Run the SQL file beside the stage. It reads `variables`, and as_of, by getvariable()."""
@@ -126,8 +139,10 @@ class Source(Protocol):
 
 # A stage gets its context, and its source if it has one. It gives its outputs as data frames by
 # name. Any that it leaves out are taken from the tables or views of that name in its `db`. An
-# Arrow table is stored as it is, so it must have its schema's columns and order.
-Work = Callable[..., Mapping[str, pd.DataFrame | pa.Table] | None]
+# Arrow table is stored as it is, so it must have its schema's columns and order. A stage that
+# yields can give such a table in parts.
+Given = Mapping[str, pd.DataFrame | pa.Table]
+Work = Callable[..., Given | Iterator[Given] | None]
 
 
 @dataclass(frozen=True)
@@ -139,6 +154,13 @@ class Stage:
     source: Callable[[Inputs], Source] | None
     # For lineage: the columns, as "table.column", behind each figure that names none of its own.
     figures_from: tuple[str, ...]
+
+    def run(
+        self, context: Context, *sources: Source
+    ) -> Iterator[tuple[str, pd.DataFrame | pa.Table]]:
+        given = self.work(context, *sources)
+        for part in given if isinstance(given, Iterator) else [given or {}]:
+            yield from part.items()
 
     @property
     def name(self) -> str:

@@ -1,12 +1,14 @@
 """Stages computed for one look at their tables: in one database, with nothing stored."""
 
 import inspect
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
 import duckdb
+import pandas as pd
+import pyarrow as pa
 
 from pipelines.core.computer import Computer
 from pipelines.core.graph import Graph
@@ -51,15 +53,24 @@ def run_within(context: Context, schema: str, stages: Sequence[Stage], *tables: 
     context.db.execute(f"set search_path = '{schema},main'")
 
 
+def whole_tables(
+    given: Iterable[tuple[str, pd.DataFrame | pa.Table]],
+) -> dict[str, pd.DataFrame | pa.Table]:
+    parts: dict[str, list[pd.DataFrame | pa.Table]] = {}
+    for name, rows in given:
+        parts.setdefault(name, []).append(rows)
+    return {name: pa.concat_tables(own) if own[1:] else own[0] for name, own in parts.items()}
+
+
 def _compute(
     context: Context, stage: Stage, sources: list[Source], wanted: set[str], schema: str
 ) -> None:
     db, scripts = context.db, Path(inspect.getfile(stage.work)).parent
-    frames = stage.work(replace(context, scripts=scripts), *sources) or {}
+    frames = whole_tables(stage.run(replace(context, scripts=scripts, stored={}), *sources))
     for output in (output for output in stage.writes if output.name in wanted):
         source, frame = f"{stage.name}.{quoted(output.name)}", frames.get(output.name)
         if frame is not None:
-            source = f"frame_{output.name}" if len(frame) else ""
+            source = f"frame_{output.name}" if len(frame) or isinstance(frame, pa.Table) else ""
             if source:
                 db.register(source, frame)
         if output.verbatim:

@@ -39,7 +39,7 @@ class Workers:
         On this machine they run in `threads`, which pays for work that numpy does.
         """
         if self._client is None:
-            yield from (_threaded if threads else map)(function, shards)
+            yield from (threaded if threads else map)(function, shards)
             return
         # Shards travel inside their tasks, not scattered, so that the scheduler can give a dead
         # worker's tasks to another.
@@ -68,7 +68,7 @@ class Workers:
             ) from None
 
 
-def _threaded(function: Callable[[Shard], Outcome], shards: Iterable[Shard]) -> Iterator[Outcome]:
+def threaded(function: Callable[[Shard], Outcome], shards: Iterable[Shard]) -> Iterator[Outcome]:
     """Shards are taken only as they are needed, since each can be large."""
     with futures.ThreadPoolExecutor(_THREADS) as pool:
         running: deque[futures.Future[Outcome]] = deque()

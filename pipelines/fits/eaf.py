@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pipelines.core.stage import Context, Skipped, private, side, stage
+from pipelines.core.workers import threaded
 from pipelines.fits.choices import explain
 from pipelines.fits.fit_rows import fit_rows, parameter_rows
 from relmodels import availability
@@ -63,8 +64,9 @@ def fit_eaf(context: Context) -> dict[str, pd.DataFrame]:
         raise Skipped("No year is on record as a whole, so the EAF of later years is not forecast.")
     tables: dict[str, list[pd.DataFrame]] = {output.name: [] for output in fit_eaf.writes}
     # Units, components and fleets vary on different scales, so each kind learns from its own.
-    for kind, years in history.groupby("series_kind"):
-        for name, rows in _model(years, kind == "unit", context.settings.backtest_origins):
+    origins, kinds = context.settings.backtest_origins, history.groupby("series_kind")
+    for found in threaded(lambda own: list(_model(own[1], own[0] == "unit", origins)), kinds):
+        for name, rows in found:
             tables[name].append(rows)
     if tables["eaf_predictions"]:
         units = history[history["series_kind"] == "unit"]
@@ -93,11 +95,12 @@ def _with_twins(context: Context, years: pd.DataFrame, past: pd.DataFrame) -> pd
         "select twin, unit as series, origin // 12 as last from twins where origin % 12 = 11"
     )
     names = years.drop_duplicates("series")[["series", "series_id", "pool_id", "known_from"]]
+    twin_years = context.frame("from twin_years")
     for last, own in twins.groupby("last"):
         cases = past[past["origin"].dt.year == last]
         if cases.empty:
             continue
-        twinned = own.merge(context.frame("from twin_years")).merge(names)
+        twinned = own.merge(twin_years).merge(names)
         known = pd.concat([years[~years["series"].isin(own["series"])], twinned])
         known = known[known[["year", "known_from"]].max(axis=1) <= last]
         forecast = _forecast(known.sort_values(["series_id", "year"]), 0)

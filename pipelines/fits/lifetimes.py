@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pipelines.core.shards import shards_of
+from pipelines.core.arrays.shards import shards_of
 from pipelines.core.stage import Context, Skipped, private, side, stage
 from pipelines.fits.fit_rows import fit_rows, lowest_aic, parameter_rows
 from relmodels import lifetime
@@ -39,7 +39,11 @@ def fit_lifetimes(context: Context) -> dict[str, pd.DataFrame]:
     series = context.frame("from series")
     if series.empty:
         raise Skipped("No events were delivered, so no lifetime is fitted.")
-    fitted = list(context.workers.map(_fit, shards_of(context.frame("from fitted"), "series_id")))
+    rows = context.arrays("durations", ["series_id", "hours", "entry_hours", "failed", "age_known"])
+    known, ids = rows.pop("age_known"), rows["series_id"]
+    kept = known & (np.bincount(ids, known & rows["failed"]) >= context.settings.min_failures)[ids]
+    runs = pd.DataFrame({name: values[kept] for name, values in rows.items()}, copy=False)
+    fitted = list(context.workers.map(_fit, shards_of(runs, "series_id")))
     fits = pd.concat(
         [*(rows for rows, _ in fitted), context.frame("from unfitted")], ignore_index=True
     )

@@ -3,12 +3,6 @@ select series_id, series_kind, measure, count(hours) as n, count(*) filter (fail
 from series left join (from durations where age_known) using (series_id)
 group by all;
 
-create view fitted as
-select series_id, hours, entry_hours, failed
-from durations
-where age_known and series_id in (select series_id from tallies where n_failures >= getvariable('min_failures'))
-order by all;
-
 create view unfitted as
 select
     series_id, unnest(getvariable('models')) as model, 'too_few' as status, n, n_failures,

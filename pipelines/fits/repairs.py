@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from pipelines.core.shards import shards_of
+from pipelines.core.arrays.shards import shards_of
 from pipelines.core.stage import Context, Skipped, private, published, side, stage
 from pipelines.fits.fit_rows import fit_rows, lowest_aic, parameter_rows
 from relmodels import lifetime, series

@@ -24,7 +24,7 @@ from schemas.forecasts import OutageForecast, ResidualLifeForecast, UsualCount
 )
 def forecast_failures(context: Context) -> dict[str, pd.DataFrame]:
     """Refit every candidate, and publish the forecast of each fleet's champion."""
-    history = History.read(context.db, context.as_of, context.settings)
+    history = History.read(context)
     if history.active_units.empty:
         context.notes.append("No unit is active at as_of, so no outage is forecast.")
         context.db.execute("create view failure_fits as from lifetime_fits")

@@ -11,6 +11,7 @@ from pipelines.fits.failures.fitted import MONTHS_AHEAD
 from pipelines.fits.failures.history import History, first_days
 from pipelines.fits.failures.origins import COUNT_MONTHS, FittedCandidates
 from pipelines.forecasts.fit_tables import fit_tables
+from pipelines.timeline.states import CODES
 
 _NO_CAUSES = "Its source gives no cause for outages, so no failure is known and none is forecast."
 _UNSEEN = "It has no hours on record, and no other unit has failed."
@@ -24,7 +25,7 @@ def live_tables(shard: tuple[History, pd.DataFrame]) -> dict[str, pd.DataFrame]:
     units = known.active_units.assign(
         unit=candidates.frame["unit"],
         fleet=known.units["fleet"].array.take(known.active_units["id"]),
-        state=known.active_units["state"].astype(str),
+        state=np.array(CODES)[known.active_units["state"]],
         running_hours_known=known.active_units["age_known"],
         note=np.where(known.causes_unknown, _NO_CAUSES, _UNSEEN),
     )

@@ -1,7 +1,10 @@
 """The events that are current or booked, and the time for which each unit was reported on."""
 
-from pipelines.core.stage import Context, published, side, stage, working
+from collections.abc import Iterator
+
+from pipelines.core.stage import Context, Given, published, side, stage, working
 from pipelines.records.features import declare_features
+from pipelines.records.ordering import events_in_order
 from pipelines.records.stacking import size_stacked_deratings
 from schemas.deliveries import Quarantine
 from schemas.plans import Booking, BookingVersion, ExpectedEnd
@@ -12,9 +15,7 @@ from schemas.timeline import Coverage, Event, SupersededEvent, Unobserved
     reads=["event_records", "units", "reports", "files", "unknown_states"],
     settings=["count_silence_as_service"],
     writes=[
-        published(
-            Event, order_by="unit, start, state, lost_fraction, stated_end, component, place"
-        ),
+        published(Event),
         published(SupersededEvent),
         published(
             Booking, order_by='unit, start, "end", state, source_file, source_sheet, source_row'
@@ -28,13 +29,16 @@ from schemas.timeline import Coverage, Event, SupersededEvent, Unobserved
         side(Quarantine, "impossible_rows"),
     ],
 )
-def resolve_events(context: Context) -> None:
+def resolve_events(context: Context) -> Iterator[Given]:
     """Let later deliveries supersede earlier ones, and turn every shape into intervals."""
     declare_features(context)
     context.script("supersede.sql")
     size_stacked_deratings(context)
     context.script("plans.sql")
     context.script("events.sql")
+    # Tables that are only tried are not stored, and need no order.
+    for part in events_in_order(context) if context.stored else ():
+        yield {"events": part}
     context.script("reported.sql")
     context.script("observed/watched.sql")
     context.script("observed/silences.sql")

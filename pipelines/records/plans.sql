@@ -38,7 +38,7 @@ where state in ('planned', 'maintenance') and start >= known_at
 
 -- The rules are those of supersede.sql, but the first record to replace a booking counts, not the last.
 create table booking_versions as
-with rivals as (
+with successors as (
     select booking, new.known_at
     from booked as old join known_records as new using (unit_key, feed, event_id)
     where (new.rank > old.rank or (new.rank = old.rank and new.state = 'withdrawn'))
@@ -70,7 +70,7 @@ select
     unit, start, coalesce("end", expected_end) as "end", state, event_id, lost_fraction,
     if(lost_fraction = 1, null, coalesce(derate_mw, lost_fraction * capacity_mw)) as derate_mw,
     known_at as known_from, known_until, cutoff, source_file, source_sheet, source_row
-from booked left join (select booking, min(known_at) as known_until from rivals group by booking) using (booking)
+from booked left join (select booking, min(known_at) as known_until from successors group by booking) using (booking)
 where coalesce(known_until > known_at, true);
 
 create view bookings as from booking_versions where known_until is null and start >= cutoff;
@@ -79,8 +79,8 @@ create view booking_history as from booking_versions order by all;
 create table expected_ends as
 with moved as (
     -- An estimate follows its event when a correction moves the start.
-    select unit_key, feed, event_id, min(start) as current_start from current_records
-    where uses('expected_end') and event_id is not null group by all having min(start) = max(start)
+    select unit_key, feed, event_id, min(start) as current_start from same_id
+    where uses('expected_end') and place not in (select place from replaced) group by all having min(start) = max(start)
 ), given as (
     select unit, coalesce(current_start, start) as start, state, known_at, arg_max(expected_end, (rank, expected_end)) as expected_end
     from known_records left join moved using (unit_key, feed, event_id)

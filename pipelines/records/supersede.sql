@@ -31,26 +31,29 @@ from sized
 where impossible
 group by all;
 
+-- Most ids and starts occur once. A number for each finds the rest quickly, and perhaps a few more.
+create table repeated_ids as
+select hash(event_id) from event_records where uses('event_id') and event_id is not null group by all having count(*) > 1;
+
+create table repeated_starts as select hash(unit_key, start) from event_records group by all having count(*) > 1;
+
 -- A snapshot ranks by when it was taken, anything else by its inbox month.
-create table keyed as
+create table rivals as
 select
     place, rank_in_month(sized.revision, sized.delivery) as delivery, unit_key, feed, shape, start, event_id, state,
     coalesce(derate_mw, nullif(available_mw, 0), nullif(power_pct, 0)) is not null as derating,
     coalesce(reported_at, month::timestamp) as stated_at,
     case when shape in ('interval', 'snapshot') then coalesce(sequence, -1) else -1 end as revision,
-    state is not distinct from 'withdrawn' as withdrawn
+    state is not distinct from 'withdrawn' as withdrawn,
+    event_id is not null and hash(event_id) in (from repeated_ids) as has_same_id,
+    hash(unit_key, start) in (from repeated_starts) as has_same_start,
+    unit, "end", cutoff, reported_at, derate_mw, available_mw, power_pct, source_file, source_sheet, source_row
 from sized
-where not impossible;
+where not impossible and (has_same_id or has_same_start);
 
 create table replaced (place bigint, successor bigint);
-
--- Most ids and starts occur once. A number for each finds the rest quickly, and perhaps a few more.
-create table same_id as
-from keyed where uses('event_id') and event_id is not null and hash(event_id) in (
-    select hash(event_id) from keyed where uses('event_id') group by all having count(*) > 1
-);
-create table same_start as
-from keyed where hash(unit_key, start) in (select hash(unit_key, start) from keyed group by all having count(*) > 1);
+create view same_id as from rivals where has_same_id;
+create view same_start as from rivals where has_same_start;
 
 -- By event_id. Ids need only be unique within a unit. A withdrawal wins within its own file too.
 insert into replaced
@@ -116,10 +119,6 @@ where (old.event_id is null or new.nameless)
     and old.place not in (select place from replaced)
 group by all;
 
-drop table keyed;
-drop table same_id;
-drop table same_start;
-
 create view current_records as
 from sized where not impossible and place not in (select place from replaced);
 
@@ -130,8 +129,8 @@ select
     old.source_file, old.source_sheet, old.source_row,
     new.source_file as superseded_by_file, new.source_row as superseded_by_row
 from replaced
-join sized as old using (place)
-join sized as new on new.place = replaced.successor
+join rivals as old using (place)
+join rivals as new on new.place = replaced.successor
 where old.start < old.cutoff and (
     (old.shape = 'interval' and old.reported_at is null)
     or (old.start, if(old.shape = 'interval', null, old."end"), old.state, old.derate_mw, old.available_mw, old.power_pct)

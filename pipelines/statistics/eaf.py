@@ -5,8 +5,7 @@ from schemas.performance import EafYear
 
 
 @stage(
-    reads=["performance", "availability_yearly", "timeline", "events", "month_ends", "units"],
-    settings=["exclude_outside_control"],
+    reads=["performance", "availability_yearly", "component_losses", "month_ends", "units"],
     writes=[published(EafYear)],
 )
 def gather_eaf(context: Context) -> None:

@@ -38,33 +38,6 @@ select
 from unit_years where enough
 window whole as (partition by unit);
 
--- Deratings that overlap share the capacity lost, in proportion to their depth.
-create table component_losses as
-with derated as (
-    select unit, month, start,
-        in_hours(length_of(start, "end"))
-            * (forced_derating + maintenance_derating + planned_derating + unclassified_derating) as lost
-    from timeline where lost > 0 and unit in (select unit from events where component is not null)
-), causes as (
-    select unit, component, start, coalesce("end", timestamp '2999-01-01') as "end", lost_fraction,
-        unnest(generate_series(year(start), least(year("end"), getvariable('last_year') + 1))) as touched
-    from events
-    where lost_fraction > 0 and lost_fraction < 1
-        and not (outside_control and getvariable('exclude_outside_control'))
-), losses as (
-    select d.unit, component, month, false as began,
-        lost * lost_fraction / sum(lost_fraction) over (partition by d.unit, d.start) as lost
-    from derated as d
-    join causes as c
-        on (c.unit, c.touched) = (d.unit, year(d.start)) and c.start <= d.start and d.start < c."end"
-    union all
-    select unit, component, month, is_up(previous_state), in_hours(length_of(start, "end"))
-    from timeline where is_down(state)
-)
-select unit, component, year(month) as year, round(sum(lost), 6) as lost, count(*) filter (began) as outage_count
-from losses where component is not null
-group by unit, component, year(month);
-
 create view eaf_history as
 select unit as series, 'unit' as series_kind, year, eaf_pct, age, outage_count, reported, fleet as pool, current
 from unit_series

@@ -1,12 +1,17 @@
-"""Times to failure and to repair, and what can be said of them without a model."""
+"""What can be said of times to failure and to repair without a model."""
+
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
-from pipelines.core.shards import shards_of
-from pipelines.core.stage import Context, Skipped, private, published, side, stage
+from pipelines.core.arrays.columns import table_of
+from pipelines.core.arrays.groups import changes
+from pipelines.core.arrays.shards import shards_of
+from pipelines.core.stage import Context, Given, Skipped, published, stage
 from relmodels import lifetime, series
-from schemas.fits import Duration, Series, SeriesStatistic, SurvivalPoint
+from schemas.fits import SeriesStatistic, SurvivalPoint
 
 _QUANTILES = {
     "p10_hours": 0.1,
@@ -24,38 +29,34 @@ _GAPS = {
 
 
 @stage(
-    reads=["runs", "outages", "month_ends", "units"],
-    writes=[private(Duration), side(Series)],
-)
-def gather_series(context: Context) -> None:
-    """Gather the durations of each unit, component and fleet within the fit window."""
-    context.script("cut_at_origin.sql")
-    context.script("durations.sql")
-
-
-@stage(
     reads=["series", "durations"],
     writes=[published(SeriesStatistic), published(SurvivalPoint)],
     figures_from=["durations.hours", "durations.failed"],
 )
-def describe_series(context: Context) -> dict[str, pd.DataFrame]:
+def describe_series(context: Context) -> Iterator[Given]:
     """Counts, moments, Kaplan-Meier curves and trend tests."""
-    durations = context.frame("from durations")
+    durations = pd.DataFrame(context.arrays("durations"), copy=False)
     if durations.empty:
         raise Skipped("No unit has a run with known causes, so no lifetime is fitted.")
-    described = list(context.workers.map(_describe, shards_of(durations, "series_id")))
-    figures = pd.concat(summary for summary, _ in described)
-    table = context.frame("from series").join(figures, on="series_id")
+    names, figures = context.table("series").combine_chunks(), []
+    for summary, curves in context.workers.map(_describe, shards_of(durations, "series_id")):
+        figures.append(summary)
+        yield {"survival_curves": _named_points(curves, names)}
+    table = names.to_pandas().join(pd.concat(figures), on="series_id")
     table = table.fillna({"n": 0, "n_censored": 0, "n_unknown_age": 0})
     note = pd.Series("", table.index)
     for column, cause in _GAPS.items():
         note += np.where(table[column].isna(), f"{cause}; ", "")
-    context.db.register("steps", pd.concat(curves for _, curves in described))
-    context.db.execute(
-        "create view survival_curves as from steps join series using (series_id) "
-        "order by series_id, hours"
-    )
-    return {"series_statistics": table.assign(note=note.str.removesuffix("; ").replace("", None))}
+    yield {"series_statistics": table.assign(note=note.str.removesuffix("; ").replace("", None))}
+
+
+def _named_points(curves: pd.DataFrame, names: pa.Table) -> pa.Table:
+    columns = {name: curves[name].to_numpy() for name in curves}
+    is_first = changes(columns["series_id"])
+    own, places = names.take(columns["series_id"][is_first].astype(int)), is_first.cumsum() - 1
+    for name in ("series", "series_kind", "measure"):
+        columns[name] = own[name].combine_chunks().dictionary_encode().take(places)
+    return table_of(SurvivalPoint, columns)
 
 
 def _describe(rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:

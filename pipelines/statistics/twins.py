@@ -4,10 +4,15 @@ A twin is such a unit with the silences of then. It goes through the same stages
 stands in for it when that month end is an origin of the backtest.
 """
 
+from dataclasses import replace
+
+import numpy as np
+
 from pipelines.core.stage import Context
-from pipelines.core.trial import run_within
+from pipelines.core.trial import run_within, whole_tables
 from pipelines.statistics.availability import count_hours
 from pipelines.statistics.eaf import gather_eaf
+from pipelines.statistics.pieces import cut_at_month_ends
 from pipelines.timeline.stages import STAGES as TIMELINE
 
 _STAGES = (*TIMELINE, count_hours, gather_eaf)
@@ -22,8 +27,8 @@ _TABLES = {
 WRITES = (*_TABLES, "twins", "twin_years")
 
 
-def follow_twins(context: Context, scripts: tuple[str, ...]) -> None:
-    """`scripts` have made the units' own tables."""
+def follow_twins(context: Context) -> None:
+    """The units' own tables must be there."""
     db = context.db
     context.script("twins.sql")
     if not db.sql("from twins limit 1").fetchall():
@@ -32,17 +37,20 @@ def follow_twins(context: Context, scripts: tuple[str, ...]) -> None:
         db.execute("create view twin_years as select 0 as twin limit 0")
         return
     run_within(context, "twinned", _STAGES, "runs", "availability_monthly", "eaf_history")
-    for script in scripts:
-        context.script(script)
+    numbered = whole_tables(
+        table for part in cut_at_month_ends(replace(context, stored={})) for table in part.items()
+    )
     db.execute("set search_path = 'main'")
     db.execute(
         "create view twin_years as select series::bigint as twin, year, eaf_pct, age "
         "from twinned.eaf_history where series_kind = 'unit' order by all"
     )
     for name, own in _TABLES.items():
+        rows = numbered[own]
+        db.register(f"twinned_{own}", rows.append_column("place", [np.arange(len(rows))]))
         db.execute(
-            f"create view {name} as select twin, own.* replace (twins.id as id) "
-            f"from twinned.{own} as own join twinned.numbered_units as names using (id) "
+            f"create view {name} as select twin, own.* exclude (place) replace (twins.id as id) "
+            f"from twinned_{own} as own join twinned.numbered_units as names using (id) "
             "join (select distinct twin, id from twins) as twins on twin::varchar = names.unit "
-            "order by twin, own.rowid"
+            "order by twin, place"
         )

@@ -1,114 +1,130 @@
-"""One sweep through time, from the steps of steps.sql to each unit's segments.
+"""One sweep along a block's axis, from what holds for a while to each unit's segments."""
 
-Every counter is back at zero when a unit's steps end, so one running sum serves the whole fleet.
-That is four times as fast in numpy as in SQL's window functions.
-"""
-
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from schemas.extracts import OUTAGE_STATES, STATES
-
-Integers = NDArray[np.int64]
-
-COUNTERS = (
-    "month",
-    "new",
-    "watched",
-    "causes_unknown",
-    "inactive",
-    "reserve",
-    "event",
-    "excluded",
-    "excluded_forced",
-    "outside",
-    *OUTAGE_STATES,
+from pipelines.core.arrays.columns import coded, taken
+from pipelines.core.arrays.groups import Flags, Integers, changes, off_axis, on_axis, picked
+from pipelines.core.arrays.rows import Rows
+from pipelines.timeline.holds import WHOLE_CAPACITY, Events, Holds, observed_axis
+from pipelines.timeline.states import (
+    CODES,
+    DERATINGS,
+    FORCED,
+    INACTIVE,
+    NEW,
+    RESERVE,
+    SERVICE,
+    UNCLASSIFIED,
+    is_up,
 )
-CODES = (*STATES, "new")
-WHOLE_CAPACITY = 10**12
+from pipelines.timeline.watched import Calendar
+
 # A few missed reports do not make a unit's past unknown.
 _BRIDGED_MICROSECONDS = 72 * 3600 * 10**6
 
 
-def sweep(
-    steps: Mapping[str, NDArray[Any]], outages: Mapping[str, Integers], joined: Integers
-) -> dict[str, NDArray[Any]]:
-    """`steps` are ordered by unit and time. `joined` is each unit's longest gap that is no service.
+class _Segments:
+    """The observed stretches between one cut and the next."""
 
-    `outages` has columns of outage_causes, after a row of zeros for no outage.
-    """
-    unit, time, counter, amount = (steps[name] for name in ("id", "t", "counter", "amount"))
+    def __init__(self, observed: Holds, others: list[Holds], edges: Integers) -> None:
+        ends = (each for holds in (observed, *others) for each in (holds.begins, holds.ends))
+        cuts = np.sort(np.concatenate([edges, *ends]))
+        self.begins = cuts = cuts[changes(cuts)]
+        kept = np.flatnonzero(self.level(observed))
+        self.begins, self.ends = cuts[kept], cuts[kept + 1]
 
-    def level(name: str) -> Integers:
-        """In each segment. Most counters have few steps, so only their own are summed."""
-        own = np.flatnonzero(counter == COUNTERS.index(name))
-        spans = np.diff(begins.searchsorted(own), prepend=0, append=len(begins))
-        return np.append(0, amount[own].cumsum()).repeat(spans)
+    def level(self, holds: Holds, amounts: Integers | int = 1) -> Integers:
+        """In each segment, the sum of the amounts that hold."""
+        steps = np.zeros(len(self.begins) + 1, dtype=np.int64)
+        if not len(holds.event):
+            return steps[:-1]
+        np.add.at(steps, self.begins.searchsorted(holds.begins), amounts)
+        np.subtract.at(steps, self.begins.searchsorted(holds.ends), amounts)
+        return steps[:-1].cumsum()
 
-    # A segment begins at the last step of each instant, and ends at the next step.
-    begins = np.flatnonzero(np.diff(time))
-    begins = begins[level("watched") > 0]
-    ids, t0, t1 = unit[begins], time[begins], time[begins + 1]
-    is_first = np.diff(ids, prepend=-1) != 0
 
-    inactive = level("inactive") > 0
-    event = level("event") * ~inactive
+def sweep(units: Rows, events: Events, coverage: Rows, calendar: Calendar) -> dict[str, Any]:
+    """The columns of the timeline."""
+    spans = (observed_axis(units, coverage.unit, coverage[edge]) for edge in ("start", "end"))
+    observed = Holds(*spans, event=np.arange(len(coverage)))
+    outages, deratings = events.outages(), events.deratings()
+    reserve, idle = events.where(events.state == RESERVE), events.where(events.state == INACTIVE)
+    owners, opens = units.unit[:, None], calendar.opens[units["zone"]]
+    edges = observed_axis(units, owners, opens).ravel()
+    segments = _Segments(observed, [outages, deratings, reserve, idle], edges)
+    (unit, start), (_, end) = off_axis(segments.begins), off_axis(segments.ends)
+
+    inactive = segments.level(idle) > 0
+    event = segments.level(outages, outages.event + 1) * ~inactive - 1
     state = np.select(
-        [inactive, event > 0, level("reserve") > 0],
-        [CODES.index("inactive"), outages["code"][event], CODES.index("reserve")],
-        CODES.index("service"),
+        [inactive, event >= 0, segments.level(reserve) > 0],
+        [INACTIVE, picked(events.state, event, 0), RESERVE],
+        SERVICE,
     ).astype(np.int8)
     # The state if no outage were excluded as outside the plant's control.
     reported = state.copy()
-    for name, stand_in in (("excluded", "unclassified"), ("excluded_forced", "forced")):
-        reported[(state == CODES.index("reserve")) & (level(name) > 0)] = CODES.index(stand_in)
-    gaps, before = _gaps(ids, t0, t1, state == CODES.index("service"), joined)
+    for stand_in in (UNCLASSIFIED, FORCED) if events.excluded.any() else ():
+        own = events.where(events.excluded & ((events.stated == FORCED) == (stand_in == FORCED)))
+        reported[(state == RESERVE) & (segments.level(own) > 0)] = stand_in
+    gaps, before = _gaps(unit, start, end, state == SERVICE, units["joined"])
     for values in (inactive, event, state, reported):
         values[gaps] = values[before]
-    previous_end = np.roll(t1, 1)
-    follows = ~is_first & (t0 - previous_end <= _BRIDGED_MICROSECONDS)
-    born = level("new") > 0
-    previous = np.where(follows, np.roll(state, 1), np.where(born, CODES.index("new"), -1))
 
-    def begins_with(flags: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    follows = ~changes(unit) & (start - np.roll(end, 1) <= _BRIDGED_MICROSECONDS)
+    born = segments.level(observed.only(coverage["from_new"])) > 0
+    previous = np.where(follows, np.roll(state, 1), np.where(born, NEW, -1))
+
+    def begins_with(flags: Flags) -> Flags:
         return flags & follows & ~np.roll(flags, 1)
 
-    forced_began = begins_with(reported == CODES.index("forced"))
-    from_reserve = forced_began & (np.roll(reported, 1) == CODES.index("reserve"))
-    told = outages["failed_start"].astype(np.int8)[event]
-
-    # Deratings that add up to more than capacity are scaled down alike.
-    available = ~inactive & (event == 0)
-    losses = {name: level(name) * available for name in OUTAGE_STATES}
-    whole = np.maximum(sum(losses.values()), WHOLE_CAPACITY)
-    months = np.flatnonzero(counter == COUNTERS.index("month"))
-    causes_known = (level("watched") - level("causes_unknown")) > 0
+    rows, forced_began = events.rows, begins_with(reported == FORCED)
+    from_reserve = forced_began & (np.roll(reported, 1) == RESERVE)
+    told, untold = picked(rows["failed_start"], event, False), ~rows.given("failed_start")
+    months = on_axis(owners, opens).ravel().searchsorted(segments.begins, "right") - 1
     return {
-        "id": ids,
-        "event": event,
-        "month": amount[months[np.searchsorted(months, begins, "right") - 1]],
-        "start": t0,
-        "end": t1,
-        "previous_end": np.where(is_first, t0, previous_end),
-        "state": state,
-        "previous_state": previous,
-        "reported_state": reported,
-        "forced_began": forced_began | (~follows & born & (reported == CODES.index("forced"))),
-        "failed_start": begins_with(told > 0) | (from_reserve & (told == 0)),
-        "outside_control": outages["outside_control"].astype(bool)[event],
-        "outside_derating": level("outside") * available / whole,
-        "causes_known": causes_known,
-        "service_before": _before((t1 - t0) * (state == CODES.index("service")), is_first),
-        "unknown_causes_before": _before((~causes_known).astype(np.int64), is_first),
-        **{f"{name}_derating": loss / whole for name, loss in losses.items()},
+        "unit": coded(units.table["unit"].combine_chunks(), unit),
+        "month": np.tile(calendar.months, len(units))[months],
+        "start": start,
+        "end": end,
+        "state": coded(CODES, state),
+        "previous_state": coded(CODES, previous),
+        "reported_state": coded(CODES, reported),
+        "failure": is_up(previous) & (state == FORCED),
+        "forced_began": forced_began | (~follows & born & (reported == FORCED)),
+        "failed_start": begins_with(told) | (from_reserve & picked(untold, event, True)),
+        "outside_control": picked(rows["outside_control"], event, False),
+        "causes_known": segments.level(observed.only(coverage["causes_known"])) > 0,
+        **_shares(segments, events, deratings, ~inactive & (event < 0)),
+        **{n: taken(rows.column(n), event) for n in ("component", "source_file", "source_row")},
+    }
+
+
+def _shares(
+    segments: _Segments, events: Events, deratings: Holds, available: Flags
+) -> dict[str, np.ndarray]:
+    """While a dominant derating lasts, no other counts. Too great a sum is scaled down."""
+    state, dominant = events.state[deratings.event], events.rows["dominant"][deratings.event]
+    shadowed = segments.level(deratings.only(dominant)) > 0
+
+    def lost(chosen: Flags) -> Integers:
+        plain, main = (deratings.only(chosen & kind) for kind in (~dominant, dominant))
+        found = segments.level(plain, events.loss[plain.event])
+        if dominant.any():
+            found = np.where(shadowed, segments.level(main, events.loss[main.event]), found)
+        return found * available
+
+    losses = {name: lost(state == code) for code, name in enumerate(DERATINGS)}
+    whole = np.maximum(sum(losses.values()), WHOLE_CAPACITY)
+    outside = (state == FORCED) & events.rows["outside_control"][deratings.event]
+    return {
+        name: loss / whole for name, loss in (losses | {"outside_derating": lost(outside)}).items()
     }
 
 
 def _gaps(
-    ids: Integers, t0: Integers, t1: Integers, in_service: NDArray[np.bool_], joined: Integers
+    ids: Integers, t0: Integers, t1: Integers, in_service: Flags, joined: Integers
 ) -> tuple[Integers, Integers]:
     """The segments of service that only part two rows, and the segment before each gap."""
     short = np.flatnonzero(in_service & (t1 - t0 <= joined.max(initial=0)))
@@ -116,11 +132,5 @@ def _gaps(
     after = idle.searchsorted(short)
     inner = (after > 0) & (after < len(idle))
     short, left, right = short[inner], idle[after[inner] - 1], idle[after[inner]]
-    found = (ids[left] == ids[right]) & (t0[right] - t1[left] <= joined[ids[short] - 1])
+    found = (ids[left] == ids[right]) & (t0[right] - t1[left] <= joined[ids[short]])
     return short[found], left[found]
-
-
-def _before(amounts: Integers, is_first: NDArray[np.bool_]) -> Integers:
-    """The sum of the unit's earlier amounts. A fleet's total may wrap round, which cancels."""
-    earlier = np.cumsum(amounts) - amounts
-    return earlier - earlier[is_first][np.cumsum(is_first) - 1]

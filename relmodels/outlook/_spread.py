@@ -85,7 +85,7 @@ class _Part:
             new = self._new[:, None] * _transform(tail)[flow.law]
             if flow.rate_variance.any():
                 doubt = np.maximum(flow.rate_variance, 1e-6)[:, None]
-                new = -np.log(1 - doubt * new) / doubt
+                new = _log(1 - doubt * new) * (-1 / doubt)
             exponent += new
         if self._carried.any():
             tail = ((filled < 1) * self._lasting_on(hours)).mean(axis=1)
@@ -99,7 +99,7 @@ class _Part:
             if flow.is_outage:
                 np.add.at(entering, flow.open[cases], _transform(tail))
             else:
-                np.add.at(exponent, flow.open[cases], np.log(1 + _transform(tail) + 1e-300))
+                np.add.at(exponent, flow.open[cases], _log(1 + _transform(tail) + 1e-300))
 
     def _lasting_on(self, hours: Floats) -> Floats:
         """Of one that began before the period and reached it: the chance of so many hours more."""
@@ -108,6 +108,13 @@ class _Part:
         chance = (later - sooner) / later[0]
         columns = (np.interp(hours[..., law], grid, chance[:, law]) for law in range(len(chance.T)))
         return np.stack(list(columns), axis=-1)
+
+
+def _log(values: np.ndarray) -> np.ndarray:
+    """numpy's complex logarithm takes great pains near 1, which is where these lie."""
+    logs = np.empty_like(values)
+    logs.real, logs.imag = np.log(np.abs(values)), np.angle(values)
+    return logs
 
 
 def _transform(tail: Floats) -> np.ndarray:

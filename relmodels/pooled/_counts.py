@@ -21,6 +21,7 @@ from relmodels.pooled._records import EFFECT_SD, Covariates, Records, fit_fields
 
 # A fleet's dispersion is drawn toward that of all units, with the weight of so many failures.
 _PRIOR_FAILURES = 20
+_MANY, _SMALL_COUNT = 1000, 50
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -46,12 +47,35 @@ class FailureCount:
         # Cantelli's inequality brackets each quantile, and bisection finds it.
         low = np.maximum(np.floor(mean - np.sqrt(variance * (1 - below) / below)), 0)
         high = np.ceil(mean + np.sqrt(variance * below / (1 - below)))
+        if high.size > _MANY:
+            _count_up(low, high, mean, variance, below)
         while (open_ := low < high).any():
             middle = (low[open_] + high[open_]) // 2
             enough = _at_least(middle + 1, mean[open_], variance[open_]) <= 1 - below[open_]
             low[open_] = np.where(enough, low[open_], middle + 1)
             high[open_] = np.where(enough, middle, high[open_])
         return as_interval(high)
+
+
+@np.errstate(all="ignore")
+def _count_up(low: Floats, high: Floats, mean: Floats, variance: Floats, below: Floats) -> None:
+    """Close the brackets of small counts by adding up their probabilities, which is far quicker."""
+    own = np.nonzero((mean > 0) & (mean < _SMALL_COUNT) & (low < high))
+    excess, wanted = np.maximum(variance[own] / mean[own] - 1, 1e-9), below[own]
+    ratio, first = excess / (1 + excess), mean[own] / (1 + excess)
+    chance = np.exp(-mean[own] / excess * np.log1p(excess))
+    total, found, left = chance.copy(), np.zeros(len(chance)), np.arange(len(chance))
+    for count in range(3 * _SMALL_COUNT):
+        short = np.flatnonzero(total < wanted)
+        if 2 * len(short) < len(left):
+            left, chance, total, wanted = left[short], chance[short], total[short], wanted[short]
+            ratio, first, short = ratio[short], first[short], np.arange(len(short))
+        if not len(short):
+            break
+        found[left[short]] = count + 1
+        chance *= (first + count * ratio) / (count + 1)
+        total += chance
+    low[own], high[own] = found, np.where(found < 3 * _SMALL_COUNT, found, high[own])
 
 
 @np.errstate(all="ignore")

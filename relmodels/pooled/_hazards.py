@@ -57,7 +57,9 @@ class WeibullHazard:
 
     def added(self, point: Floats, stretches: Floats) -> Added:
         x = stretches * np.exp(point[1])
-        power = np.exp(point[0] + x)
+        # Most runs enter at the age 0, and an exponential that underflows is slow.
+        power = point[0] + x
+        power = np.exp(power, out=np.zeros_like(power), where=~(power < -750))
         value = power[1] - power[0]
         power *= x
         by_shape = power[1] - power[0]

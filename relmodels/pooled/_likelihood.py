@@ -64,7 +64,7 @@ class Pool:
             special.gammaln(a + n) - special.gammaln(a) - a * shrunk - n * np.log(total)
         )
         by_a = np.sum(special.digamma(a + n) - special.digamma(a) - shrunk + 1 - factor)
-        bend_a = np.sum(special.zeta(2, a + n) - special.zeta(2, a) + 1 / a - (2 - factor) / total)
+        bend_a = np.sum(_trigamma(a + n) - special.zeta(2, a) + 1 / a - (2 - factor) / total)
         gradient = np.concatenate([own_slope, self.covariates_at_failures]) - slope @ factor
 
         hessian = np.zeros((len(point), len(point)))
@@ -76,6 +76,16 @@ class Pool:
         hessian[-1, :-1] = hessian[:-1, -1] = a * (slope @ ((factor - 1) / total))
         hessian[-1, -1] = a * by_a + a**2 * bend_a
         return Likelihood(value, np.append(gradient, a * by_a), hessian, exposure, slope)
+
+
+def _trigamma(x: Floats) -> Floats:
+    """scipy's is most of a likelihood's cost. This is the asymptotic series, twelve steps on."""
+    if len(x) < 200:
+        return special.zeta(2, x)
+    near = (1 / (x + np.arange(12)[:, None]) ** 2).sum(axis=0)
+    far = 1 / (x + 12)
+    bernoulli = np.polyval([7 / 6, -691 / 2730, 5 / 66, -1 / 30, 1 / 42, -1 / 30, 1 / 6], far**2)
+    return near + far * (1 + far * (1 / 2 + far * bernoulli))
 
 
 class Solution(NamedTuple):

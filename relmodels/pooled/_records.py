@@ -43,7 +43,14 @@ class Records:
     effect_sd: float
 
     def total(self, values: Floats) -> Floats:
-        return np.bincount(self.unit, values, self.batch.size).astype(np.float64)
+        totals = np.zeros(self.batch.size)
+        totals[self.unit[self._heads]] = np.add.reduceat(values, self._heads)
+        return totals
+
+    @property
+    def _heads(self) -> Ints:
+        """Each unit's first row."""
+        return np.flatnonzero(np.append(True, self.unit[1:] != self.unit[:-1])[: len(self.unit)])
 
     @property
     def ranges(self) -> Floats:

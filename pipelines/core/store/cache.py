@@ -22,5 +22,5 @@ class Cache:
     def remember(self, slot: str, key: str, frame: pd.DataFrame) -> None:
         path = self._folder / f"{slot}.parquet"
         with replacing(path, durable=False) as temporary:
-            frame.to_parquet(temporary, index=False)
+            frame.to_parquet(temporary, index=False, use_dictionary=False, write_statistics=False)
         seal(path.with_suffix(".json"), digest(self._code, key), [path], {})

@@ -1,7 +1,6 @@
 """The stages' tables, as sealed Parquet files. No lock is shared, and no write is half done."""
 
-import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -9,26 +8,14 @@ from pathlib import Path
 import duckdb
 import pyarrow as pa
 import pyarrow.parquet as pq
-from pandera.config import ValidationDepth, config_context
-from pandera.errors import SchemaErrors
 
 from pipelines.core.store.atomic import replacing
 from pipelines.core.store.published import literal, quoted
-from pipelines.core.store.sealed import checksum_of, seal_digests, unseal
+from pipelines.core.store.sealed import seal_digests, unseal
 from schemas.base import Schema
 
 # DuckDB's own size, so that its threads share the work of reading.
-_ROW_GROUP = 122_880
-_VALIDATED_AT_ONCE = 500_000
-# pandera keeps its configuration and its backends in globals.
-_PANDERA = threading.Lock()
-
-
-@contextmanager
-def validating() -> Iterator[None]:
-    """pandera in full, whatever PANDERA_VALIDATION_ENABLED and PANDERA_VALIDATION_DEPTH say."""
-    with _PANDERA, config_context(True, ValidationDepth.SCHEMA_AND_DATA):
-        yield
+ROW_GROUP = 122_880
 
 
 @dataclass(frozen=True)
@@ -55,19 +42,22 @@ class Tables:
             return None
         return {name: StoredTable(**each) for name, each in facts["tables"].items()}, facts["notes"]
 
-    def write(self, db: duckdb.DuckDBPyConnection, name: str, query: str) -> tuple[int, str]:
-        """Gives the number of rows and the file's digest."""
+    def write(self, db: duckdb.DuckDBPyConnection, name: str, query: str) -> int:
+        """Gives the number of rows."""
         with replacing(self.path(name), durable=False) as temporary:
             copy = f"copy ({query}) to {literal(temporary)} (format parquet, use_tmp_file false)"
-            rows = int(db.execute(copy).fetchall()[0][0])
-        return rows, checksum_of(self.path(name))
+            return int(db.execute(copy).fetchall()[0][0])
 
-    def write_arrow(self, name: str, table: pa.Table) -> tuple[int, str]:
-        """The same for a long table from numpy, whose text DuckDB would take long to encode."""
-        texts = [field.name for field in table.schema if pa.types.is_dictionary(field.type)]
-        with replacing(self.path(name), durable=False) as temporary:
-            pq.write_table(table, temporary, _ROW_GROUP, use_dictionary=texts, store_schema=False)
-        return len(table), checksum_of(self.path(name))
+    @contextmanager
+    def writer(self, name: str, schema: pa.Schema) -> Iterator[pq.ParquetWriter]:
+        """For a long table from numpy, whose text DuckDB would take long to encode."""
+        texts = [field.name for field in schema if pa.types.is_dictionary(field.type)]
+        options = {"use_dictionary": texts, "write_statistics": False, "store_schema": False}
+        with (
+            replacing(self.path(name), durable=False) as temporary,
+            pq.ParquetWriter(temporary, schema, write_batch_size=16_384, **options) as writer,
+        ):
+            yield writer
 
     def seal(self, stage: str, key: str, tables: dict[str, StoredTable], notes: list[str]) -> None:
         files = {self.path(name).name: table.checksum for name, table in tables.items()}
@@ -94,24 +84,19 @@ def conformed(
     return f"select {columns} from {source}" + (f" order by {key}" if key and ordered else "")
 
 
-def schema_faults(path: Path, schema: type[Schema]) -> list[str]:
-    """What pandera finds wrong with a stored table: the first few cases, with their source rows."""
-    for batch in pq.ParquetFile(path).iter_batches(_VALIDATED_AT_ONCE):
-        frame = pa.Table.from_batches([batch]).to_pandas(date_as_object=False)
-        try:
-            with validating():
-                schema.validate(frame, lazy=True, inplace=True)
-        except SchemaErrors as errors:
-            shown = [*schema.table_key(), *(c for c in ("source_file", "source_row") if c in frame)]
-            faults = []
-            for case in errors.failure_cases.head(10).to_dict("records"):
-                row = (
-                    frame.loc[case["index"], shown].to_dict()
-                    if case["index"] in frame.index
-                    else ""
-                )
-                faults.append(
-                    f"{case['column']}: {case['failure_case']!r} fails {case['check']} {row}"
-                )
-            return faults
-    return []
+def stored_rows(path: Path) -> int:
+    return int(pq.read_metadata(path).num_rows)
+
+
+def stored_parts(
+    path: Path, columns: Sequence[str] | None = None, groups: Sequence[int] = ()
+) -> Iterator[pa.Table]:
+    """Its row groups, or the chosen ones: at least one, with text as codes."""
+    metadata = pq.read_metadata(path)
+    fields = metadata.schema.to_arrow_schema()
+    texts = [field.name for field in fields if pa.types.is_string(field.type)]
+    with pq.ParquetFile(path, metadata=metadata, read_dictionary=texts, pre_buffer=False) as file:
+        for group in groups or range(file.num_row_groups):
+            yield file.read_row_group(group, columns, use_threads=False)
+        if not file.num_row_groups:
+            yield file.read(columns)

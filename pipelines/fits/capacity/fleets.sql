@@ -31,5 +31,5 @@ from timeline
 semi join told_months using (unit, month)
 join sized_units using (unit)
 join openings using (month, timezone)
-where state = 'forced'
+where state = 'forced' and month >= make_date(getvariable('first_month') // 12, getvariable('first_month') % 12 + 1, 1)
 order by all;

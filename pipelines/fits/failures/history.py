@@ -6,12 +6,11 @@ from datetime import date
 
 import numpy as np
 import pandas as pd
-from duckdb import DuckDBPyConnection
 from numpy.typing import NDArray
 
+from pipelines.core.arrays.groups import changes
 from pipelines.core.cached import cached_property
-from pipelines.core.settings import Settings
-from schemas.extracts import STATES
+from pipelines.core.stage import Context
 
 READS = (
     *("numbered_units", "numbered_months", "numbered_pieces", "month_digests"),
@@ -52,17 +51,18 @@ class History:
     twins: tuple[pd.DataFrame, ...] = ()
 
     @classmethod
-    def read(cls, db: DuckDBPyConnection, as_of: date, settings: Settings) -> "History":
-        months = f"select * replace (state::enum{STATES} as state) from"
-        twins = ("from twins", f"{months} twin_months", "from twin_pieces")
+    def read(cls, context: Context) -> "History":
+        def frame(name: str) -> pd.DataFrame:
+            return context.table(name).to_pandas(split_blocks=True)
+
         return cls(
-            month_number(as_of),
-            db.sql("from numbered_units").df(),
-            db.sql(f"{months} numbered_months").df(),
-            db.sql("from numbered_pieces").df(),
-            tuple(sorted(set(settings.horizons_hours))),
-            settings.min_failures,
-            tuple(db.sql(query).df() for query in twins),
+            month_number(context.as_of),
+            frame("numbered_units"),
+            frame("numbered_months"),
+            frame("numbered_pieces"),
+            horizons=tuple(sorted(set(context.settings.horizons_hours))),
+            min_failures=context.settings.min_failures,
+            twins=tuple(map(frame, ("twins", "twin_months", "twin_pieces"))),
         )
 
     def until(self, origin: int) -> "History":
@@ -92,8 +92,10 @@ class History:
 
     def total(self, rows: pd.DataFrame, values: pd.Series) -> Floats:
         """The sum of `values` for each unit in `active_units`."""
-        totals = np.bincount(rows["id"].to_numpy(), values.to_numpy(), len(self.units))
-        return totals[self.active_units["id"].to_numpy()].astype(np.float64)
+        ids, totals = rows["id"].to_numpy(), np.zeros(len(self.units))
+        first = np.flatnonzero(changes(ids))
+        totals[ids[first]] = np.add.reduceat(values.to_numpy(), first, dtype=np.float64)
+        return totals[self.active_units["id"].to_numpy()]
 
     def grid(self, column: str, first: int, empty: float = 0) -> Floats:
         """A column of `months` as [unit, month], from month `first` to the origin."""

@@ -8,7 +8,7 @@ from pipelines.fits.capacity.model import PERCENTILES
 from pipelines.fits.failures.history import Floats
 from pipelines.fits.outlook.model import WEEK_HOURS, Model, means
 from pipelines.fits.outlook.past import Past
-from pipelines.statistics.stops import MONTHS_CHECKED, SLOT_HOURS
+from pipelines.statistics.stops.stage import MONTHS_CHECKED, SLOT_HOURS
 from relmodels import outlook
 
 _Z = special.ndtri(PERCENTILES)[:, None, None]

@@ -2,17 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from datetime import date
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from duckdb import DuckDBPyConnection
 from numpy.typing import ArrayLike, NDArray
 
 from pipelines.core.cached import cached_property
+from pipelines.core.stage import Context
 from pipelines.fits.failures.history import Floats, month_number
-from pipelines.statistics.stops import WORKING
+from pipelines.statistics.stops.stage import WORKING
 from schemas.extracts import OUTAGE_STATES
 
 READS = ("stops", "unit_hours", "twins", "twin_hours", *WORKING)
@@ -21,6 +20,10 @@ FIGURES_FROM = ("stops.start_hours", "stops.end_hours", "stops.depth", "bookings
 KINDS = (*OUTAGE_STATES, *(f"{state}_derated" for state in OUTAGE_STATES))
 FORCED = ("forced", "forced_derated")
 Columns = Mapping[str, NDArray[Any]]
+_OF_STOPS = (
+    *("id", "kind", "month", "start_hours", "entry_hours", "end_hours", "ended", "depth"),
+    *("cause", "overlap_group", "notice_hours"),
+)
 # Stops are learnt from until there are so many that more would only cost time.
 _ENOUGH_STOPS, _LEAST_MONTHS = 100_000, 36
 
@@ -30,10 +33,10 @@ def rows(columns: Columns, chosen: Any) -> dict[str, NDArray[Any]]:
 
 
 def _grids(columns: Columns, owner: str, size: int, months: range) -> dict[str, Floats]:
-    found = {}
+    found, cells = {}, (columns["month"] - months.start) * np.int64(size) + columns[owner]
     for name in columns.keys() - {"id", "twin", "month"}:
         grid = np.zeros((len(months), size), dtype=np.result_type(columns[name].dtype))
-        grid[columns["month"] - months.start, columns[owner]] = columns[name]
+        grid.ravel()[cells] = columns[name]
         found[name.removesuffix("_hours")] = grid.T
     return found
 
@@ -60,25 +63,21 @@ class Past:
     is_live: bool = True
 
     @classmethod
-    def read(cls, db: DuckDBPyConnection, as_of: date) -> "Past":
-        units, origin = db.sql("from outlook_units").df(), month_number(as_of)
-        months, twins, twinned = (
-            db.sql(query).fetchnumpy()
-            for query in (
-                "from unit_hours",
-                "select twin, id, origin from twins",
-                "from twin_hours",
-            )
-        )
+    def read(cls, context: Context) -> "Past":
+        units, origin = context.frame("from outlook_units"), month_number(context.as_of)
+        months, twinned = context.arrays("unit_hours"), context.arrays("twin_hours")
+        twins = context.arrays("twins", ["twin", "id", "origin"])
         first = int(min(each["month"].min(initial=origin) for each in (months, twinned)))
         grids = _grids(months, "id", len(units), range(first, origin + 1))
         size = int(twins["twin"].max(initial=0)) + 1
         twin_grids = _grids(twinned, "twin", size, range(first, origin + 1))
-        stops = db.sql("select * exclude (stop, component, source_file, source_row) from stops")
-        others = (db.table(name) for name in ("stop_estimates", "known_bookings", "sampled_losses"))
-        every, estimates, bookings, losses = (table.fetchnumpy() for table in (stops, *others))
-        tables: tuple[Any, Any, Any, Any, Any] = every, estimates, bookings, losses, twins
-        return cls(origin, first, units, grids, *tables, twin_grids)
+        stops = context.arrays("stops", _OF_STOPS)
+        estimates, bookings, losses = map(
+            context.arrays, ("stop_estimates", "known_bookings", "sampled_losses")
+        )
+        return cls(
+            origin, first, units, grids, stops, estimates, bookings, losses, twins, twin_grids
+        )
 
     def until(self, origin: int) -> "Past":
         grids = {name: grid[:, : origin + 1 - self.first] for name, grid in self.grids.items()}

@@ -43,7 +43,7 @@ from schemas.performance import UnitEafForecast
 )
 def forecast_outlook(context: Context) -> dict[str, pd.DataFrame]:
     """Follow each unit from its present state through its bookings, for twelve months."""
-    past = record.Past.read(context.db, context.as_of)
+    past = record.Past.read(context)
     if not len(past.active):
         raise Skipped("No unit is active at as_of, so there is no outlook.")
     model, choices = Model(past), context.frame("from model_choices")

@@ -6,7 +6,7 @@ from functools import cache, partial
 import pandas as pd
 from pandera.errors import SchemaErrors
 
-from pipelines.core.store.tables import validating
+from pipelines.core.store.validation import validating
 from pipelines.ingest.records.rows import Rows
 from schemas.base import Schema
 

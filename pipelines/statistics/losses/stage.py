@@ -1,14 +1,112 @@
 """Lost hours and energy, by month, state and component."""
 
-from pipelines.core.stage import Context, published, stage
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+import pyarrow as pa
+
+from pipelines.core.arrays.blocks import by_blocks
+from pipelines.core.arrays.columns import coded, table_of
+from pipelines.core.arrays.groups import month_numbers, numbered, sums
+from pipelines.core.arrays.rows import Rows, sorted_texts
+from pipelines.core.stage import Context, Given, published, stage, working
+from pipelines.statistics import deratings
+from pipelines.statistics.losses.shares import COLUMNS, Attribution, Shares
+from schemas.extracts import OUTAGE_STATES
 from schemas.losses import Loss
+
+_STATES = (*OUTAGE_STATES, "seasonal")
+_ALPHABETICAL = np.argsort(np.argsort(_STATES))
+_SEASONAL = "seasonal_derated_hours"
 
 
 @stage(
     reads=["timeline", "events", "availability_monthly", "units"],
     settings=["exclude_outside_control"],
-    writes=[published(Loss, order_by="id, month, outage, state, component")],
+    writes=[published(Loss), working("component_losses")],
 )
-def attribute_losses(context: Context) -> None:
+def attribute_losses(context: Context) -> Iterator[Given]:
     """Share out what each month's EAF lacks among the outages and deratings behind it."""
-    context.script("losses.sql")
+    return by_blocks(
+        context,
+        partial(_of_block, context.settings.exclude_outside_control),
+        "units",
+        timeline=COLUMNS,
+        events=deratings.COLUMNS,
+        availability_monthly=("month", _SEASONAL),
+    )
+
+
+def _of_block(exclude: bool, units: Rows, segments: Rows, events: Rows, months: Rows) -> Given:
+    names = units.table["unit"].combine_chunks()
+    components = sorted_texts(segments.column("component"), events.column("component"))
+    attribution = Attribution(segments, deratings.Deratings(events, exclude), components)
+
+    def placed(shares: Shares, **constants: int) -> Shares:
+        rows = shares["segment"]
+        found = shares | {"unit": segments.unit[rows], "month": segments["month"][rows]}
+        return found | {name: np.full(len(rows), value) for name, value in constants.items()}
+
+    outages = placed(attribution.outages(), outage=True)
+    own = np.flatnonzero(months[_SEASONAL])
+    constants = {
+        "outage": False,
+        "state": _STATES.index("seasonal"),
+        "component": -1,
+        "began": False,
+    }
+    seasons = {
+        "unit": months.unit[own],
+        "month": months["month"][own],
+        "hours": months[_SEASONAL][own],
+    }
+    seasons |= {name: np.full(len(own), value) for name, value in constants.items()}
+    losses = _stacked(seasons, outages, placed(attribution.by_state(), outage=False))
+    return {
+        "losses": _monthly(losses, names, components, units["capacity_mw"]),
+        "component_losses": _yearly(
+            _stacked(placed(attribution.by_depth()), outages), names, components
+        ),
+    }
+
+
+def _stacked(*parts: Shares) -> Shares:
+    """With the columns of the first."""
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+
+def _monthly(
+    shares: Shares, units: pa.Array, components: pa.Array, capacity: np.ndarray
+) -> pa.Table:
+    key = (shares["unit"] << 16 | month_numbers(shares["month"])) << 1 | shares["outage"]
+    key = (key << 3 | _ALPHABETICAL[shares["state"]]) << 32 | shares["component"] % 2**32
+    one, group = numbered(key)
+    hours, unit = sums(group, shares["hours"], len(one)).round(9), shares["unit"][one]
+    columns = {
+        "unit": coded(units, unit),
+        "month": shares["month"][one],
+        "state": coded(_STATES, shares["state"][one]),
+        "component": coded(components, shares["component"][one]),
+        "outage": shares["outage"][one],
+        "events": sums(group, shares["began"], len(one)),
+        "equivalent_hours": hours,
+        "mwh": hours * capacity[unit],
+    }
+    return table_of(Loss, columns)
+
+
+def _yearly(shares: Shares, units: pa.Array, components: pa.Array) -> pa.Table:
+    named = np.flatnonzero(shares["component"] >= 0)
+    unit, component = shares["unit"][named], shares["component"][named]
+    year = month_numbers(shares["month"][named]) // 12
+    one, group = numbered((unit << 32 | component) << 16 | year)
+    return pa.table(
+        {
+            "unit": coded(units, unit[one]),
+            "component": coded(components, component[one]),
+            "year": year[one],
+            "lost": sums(group, shares["hours"][named], len(one)).round(6),
+            "outage_count": np.bincount(group[shares["stopped"][named]], minlength=len(one)),
+        }
+    )

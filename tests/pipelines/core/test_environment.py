@@ -16,7 +16,7 @@ _PROGRAM = """
 import sys
 import pandas as pd
 from pipelines.core.home import Home
-from pipelines.core.store.tables import schema_faults
+from pipelines.core.store.validation import schema_faults
 from schemas.availability import MonthlyAvailability
 from tests.support.homes import tables
 home = Home.locate(sys.argv[1])

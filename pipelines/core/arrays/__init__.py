@@ -1,0 +1,1 @@
+"""Long tables as numpy arrays. On rows that are in order, that is several times as fast as SQL."""

@@ -1,0 +1,46 @@
+"""Storing the Arrow tables that a stage gives part by part, while it works on the next."""
+
+from collections import Counter, defaultdict, deque
+from collections.abc import Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from pipelines.core.store.tables import ROW_GROUP, Tables
+from pipelines.core.store.validation import telling_rows
+from schemas.base import Schema
+
+_MOST_WAITING = 8
+
+
+class PartWriter(ExitStack):
+    """The files are in place once it has been left. `validated` are schemas by table."""
+
+    def __init__(self, store: Tables, validated: Mapping[str, type[Schema]]) -> None:
+        super().__init__()
+        self.rows: Counter[str] = Counter()
+        self.telling: dict[str, list[pa.Table]] = defaultdict(list)
+        self._store, self._validated = store, validated
+        self._files = self.enter_context(ExitStack())
+        self._writers: dict[str, pq.ParquetWriter] = {}
+        self._waiting: deque[Future[None]] = deque()
+        self.callback(self._await_all_but, 0)
+        self._thread = self.enter_context(ThreadPoolExecutor(1))
+
+    def append(self, name: str, part: pa.Table) -> None:
+        if name not in self._writers:
+            self._writers[name] = self._files.enter_context(self._store.writer(name, part.schema))
+        self.rows[name] += len(part)
+        if len(part):
+            # Parts of up to twice the usual size stay whole, so that no row group is tiny.
+            write = self._writers[name].write_table
+            self._waiting.append(self._thread.submit(write, part, 2 * ROW_GROUP))
+        if name in self._validated:
+            self.telling[name].append(telling_rows(part, self._validated[name]))
+        self._await_all_but(_MOST_WAITING)
+
+    def _await_all_but(self, count: int) -> None:
+        while len(self._waiting) > count:
+            self._waiting.popleft().result()

@@ -1,0 +1,125 @@
+"""Validating a stage's table against its pandera schema.
+
+pandera is slow on millions of rows. But if any row of a table breaks a bound, the highest or the
+lowest does. So it is given only such telling rows, and the outcome is that of the whole.
+"""
+
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from pandera.config import ValidationDepth, config_context
+from pandera.errors import SchemaErrors
+from pandera.pandas import Column
+
+from pipelines.core.store.tables import stored_parts
+from schemas.base import Schema
+
+_FEW_ROWS = 2000
+_FAULTS_SHOWN = 10
+_BOUNDS = {"greater_than", "greater_than_or_equal_to", "less_than", "less_than_or_equal_to"}
+_MIXER = np.uint64(0x9E3779B97F4A7C15)
+# pandera keeps its configuration and its backends in globals.
+_PANDERA = threading.Lock()
+
+
+@contextmanager
+def validating() -> Iterator[None]:
+    """pandera in full, whatever PANDERA_VALIDATION_ENABLED and PANDERA_VALIDATION_DEPTH say."""
+    with _PANDERA, config_context(True, ValidationDepth.SCHEMA_AND_DATA):
+        yield
+
+
+def schema_faults(path: Path, schema: type[Schema]) -> list[str]:
+    """What pandera finds wrong with a stored table: the first few cases, with their source rows."""
+    return faults_in([telling_rows(part, schema) for part in stored_parts(path)], schema)
+
+
+def faults_in(parts: Sequence[pa.Table], schema: type[Schema]) -> list[str]:
+    """The same, from the `telling_rows` of a table's parts."""
+    table = pa.concat_tables(parts)
+    if not len(table):
+        return []
+    frame = _frame(table)
+    try:
+        with validating():
+            schema.validate(frame, lazy=True, inplace=True)
+    except SchemaErrors as errors:
+        shown = [*schema.table_key(), *(c for c in ("source_file", "source_row") if c in frame)]
+        faults = []
+        for case in errors.failure_cases.head(_FAULTS_SHOWN).to_dict("records"):
+            row = frame.loc[case["index"], shown].to_dict() if case["index"] in frame.index else ""
+            faults.append(f"{case['column']}: {case['failure_case']!r} fails {case['check']} {row}")
+        return faults
+    return []
+
+
+def telling_rows(part: pa.Table, schema: type[Schema]) -> pa.Table:
+    """Rows that pass the schema only if all of this part do, with their text as text."""
+    if len(part) > _FEW_ROWS:
+        with _PANDERA:
+            model = schema.to_schema()
+        found = [_repeats(part, schema.table_key())]
+        for name, column in model.columns.items():
+            found += _telling_cells(_whole(part[name]), column)
+        if model.checks:
+            frame = part.to_pandas(date_as_object=False, use_threads=False)
+            with validating():
+                found += [_first(~check(frame).check_output) for check in model.checks]
+        part = part.take(np.unique(np.concatenate(found).astype(np.int64)))
+    plain = [f.with_type(pa.string()) if pa.types.is_dictionary(f.type) else f for f in part.schema]
+    return part.cast(pa.schema(plain))
+
+
+def _frame(table: pa.Table) -> pd.DataFrame:
+    return table.to_pandas(date_as_object=False, use_threads=False)
+
+
+def _whole(column: pa.ChunkedArray) -> pa.Array:
+    return column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
+
+
+def _first(flags: pd.Series | np.ndarray) -> np.ndarray:
+    return np.flatnonzero(flags)[:_FAULTS_SHOWN]
+
+
+def _telling_cells(cells: pa.Array, column: Column) -> Iterator[np.ndarray]:
+    is_float = pa.types.is_floating(cells.type)
+    if not column.nullable and (cells.null_count or (is_float and np.isnan(cells).any())):
+        yield _first(np.asarray(cells.is_null(nan_is_null=True)))
+    kinds = {check.name for check in column.checks}
+    if not kinds or cells.null_count == len(cells):
+        return
+    if kinds <= _BOUNDS and (is_float or pa.types.is_integer(cells.type)):
+        values = np.asarray(cells)
+        extremes = np.fmin.reduce(values), np.fmax.reduce(values)
+        yield np.array([(values == extreme).argmax() for extreme in extremes])
+    elif kinds == {"isin"} and pa.types.is_dictionary(cells.type):
+        codes = cells.indices
+        yield np.array([pc.index(codes, code).as_py() for code in codes.unique().drop_null()])
+    else:
+        yield np.arange(len(cells))
+
+
+def _repeats(part: pa.Table, key: Sequence[str]) -> np.ndarray:
+    """The rows whose key has the hash of another's."""
+    hashes = np.zeros(len(part) if key else 0, dtype=np.uint64)
+    for name in key:
+        cells = _whole(part[name])
+        if pa.types.is_string(cells.type):
+            cells = cells.dictionary_encode()
+        if pa.types.is_dictionary(cells.type):
+            cells = cells.indices
+        elif pa.types.is_boolean(cells.type):
+            cells = cells.cast(pa.int32())
+        bits = cells.view(pa.uint64() if cells.type.bit_width == 64 else pa.uint32())
+        hashes += np.asarray(bits.fill_null(0) if bits.null_count else bits)
+        hashes *= _MIXER
+    ordered = np.sort(hashes)
+    repeated = ordered[1:][ordered[1:] == ordered[:-1]]
+    return np.flatnonzero(np.isin(hashes, repeated)) if len(repeated) else repeated

@@ -1,0 +1,39 @@
+"""Putting the events in order. SQL would move every column at each step of its sort."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pyarrow as pa
+
+from pipelines.core.arrays.columns import arrow_schema
+from pipelines.core.arrays.groups import ordering
+from pipelines.core.arrays.rows import Rows
+from pipelines.core.stage import Context
+from pipelines.core.store.tables import ROW_GROUP, conformed
+from pipelines.core.workers import threaded
+from schemas.timeline import Event
+
+# Nearly every event has its own, so codes would save nothing.
+_AS_TEXT = ("event_id", "cause", "derating_group")
+
+
+def events_in_order(context: Context) -> Iterator[pa.Table]:
+    """The parts of the table, from the view of that name. There is at least one."""
+    fields = arrow_schema(Event)
+    query = conformed(Event, "events", set(fields.names), ordered=False)
+    found = context.db.sql(query.replace("select", "select stated_end, place,", 1)).to_arrow_table()
+
+    def packed(name: str) -> pa.Array:
+        is_coded = pa.types.is_string(found[name].type) and name not in _AS_TEXT
+        return (found[name].dictionary_encode() if is_coded else found[name]).combine_chunks()
+
+    table = pa.table(list(threaded(packed, found.column_names)), found.column_names)
+    found = None
+    rows = Rows(table, np.zeros(0, dtype=np.int64))
+    further = (
+        *(rows["start"], rows.ranks("state"), rows["lost_fraction"]),
+        *(rows["stated_end"], rows.ranks("component"), rows["place"]),
+    )
+    order = ordering((rows.ranks("unit") << 40) + rows["start"] // 10**6, *further)
+    parts = (order[at : at + ROW_GROUP] for at in range(0, max(len(order), 1), ROW_GROUP))
+    return threaded(table.select(fields.names).take, parts)

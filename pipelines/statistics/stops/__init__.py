@@ -1,0 +1,1 @@
+"""Outages and deratings alike, and what was expected of them."""

@@ -1,0 +1,28 @@
+"""When each unit was observed, and when the months of its time zone begin."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from pipelines.core.arrays.groups import Integers
+from pipelines.core.arrays.rows import as_numpy
+from pipelines.core.stage import Context
+
+READS = ("coverage", "units", "reports")
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """`months` are first days, up to that after as_of. `opens` has their first instants, as [zone, month]."""
+
+    months: Integers
+    opens: Integers
+
+
+def watch_units(context: Context) -> Calendar:
+    """Also makes the tables `watched` and `month_edges`."""
+    context.script(Path(__file__).with_name("watched.sql"))
+    edges = context.db.sql("from month_edges order by zone, month").to_arrow_table()
+    months = np.unique(as_numpy(edges["month"]))
+    return Calendar(months, as_numpy(edges["opens"]).reshape(-1, max(len(months), 1)))
