@@ -9,7 +9,7 @@ from relmodels._batch import Bools, Floats, Ints
 
 # (points, which problems they belong to) -> values, gradients, Hessians
 Objective = Callable[[Floats, Ints], tuple[Floats, Floats, Floats]]
-# From so many problems on, one pass over all is quicker than a call of LAPACK for each.
+# From so many problems of three or more parameters on, one pass over all is quicker than a call of LAPACK for each.
 _MANY = 100
 
 
@@ -72,7 +72,7 @@ def _ascent(slope: Floats, hessian: Floats, held: Bools) -> Floats:
     scale = np.sqrt(np.abs(np.diagonal(matrix, axis1=1, axis2=2))) + 1e-8
     matrix, slope = matrix / scale[:, :, None] / scale[:, None, :], slope * free / scale
     step, hard = np.empty_like(slope), np.ones(len(slope), dtype=bool)
-    if len(slope) > _MANY:
+    if len(slope) > _MANY and slope.shape[1] > 2:
         step, hard = _by_elimination(-matrix, slope)
     curvatures, axes = np.linalg.eigh(matrix[hard])
     along = np.einsum("nij,ni->nj", axes, slope[hard])

@@ -1,5 +1,6 @@
 """`relmodels demo`."""
 
+import importlib
 import os
 from pathlib import Path
 
@@ -38,6 +39,8 @@ def run_demo(folder: str | None) -> int:
         None,
         replace=True,
     )
+    # A run first lets new files settle, and by the end of this import they have.
+    importlib.import_module("pipelines.orchestration.launch")
     return run_refit(home)
 
 

@@ -1,7 +1,9 @@
 """`relmodels run`."""
 
 import gc
+import importlib
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 
 from pipelines.cli.failures import explanation
 from pipelines.cli.printing.progress import StepDisplay
@@ -9,15 +11,17 @@ from pipelines.cli.printing.summary import print_findings, print_problems
 from pipelines.cli.printing.terminal import say, warn
 from pipelines.core.home import Home
 from pipelines.core.inputs import Inputs
+from pipelines.core.second_process import second_process
 from pipelines.core.settings import load_settings
 from pipelines.core.store.access import writing
 from pipelines.core.store.mending import mend
 from pipelines.core.store.published import reading_home
 from pipelines.orchestration.unattended.webhook import report_failure, send_waiting
 from pipelines.publish.completion import is_up_to_date, last_notes
-from pipelines.publish.second_process import second_process
 
 FILE_QUARANTINED = 3
+_SHARED_WORK = ("pipelines.fits.outlook.origins", "pipelines.publish.gallery")
+_NEEDED_LAST = ("pipelines.publish.gallery", "pipelines.publish.report.page")
 
 
 def run_refit(
@@ -54,14 +58,17 @@ def _refit(
             say(f"{opening}: the vintage {inputs.as_of} is up to date.")
         else:
             damaged = set(home.root.glob("reliability.damaged-*"))
-            with StepDisplay() as display, second_process():
+            with StepDisplay() as display, second_process(*_SHARED_WORK):
                 from pipelines.orchestration.graph import GRAPH
                 from pipelines.orchestration.launch import launch
 
                 # The imports' many objects would be searched for garbage again and again.
                 gc.freeze()
                 display.expect(len(GRAPH.stages) + 4)
-                launch(inputs, display.step, warn, on_start, force)
+                # These load while DuckDB works on the first steps.
+                with ThreadPoolExecutor(1) as loader:
+                    loader.map(importlib.import_module, _NEEDED_LAST)
+                    launch(inputs, display.step, warn, on_start, force)
             if timings:
                 display.print_timings()
             for path in set(home.root.glob("reliability.damaged-*")) - damaged:

@@ -13,6 +13,7 @@ import pyarrow as pa
 from pipelines.core.computer import Computer
 from pipelines.core.graph import Graph
 from pipelines.core.inputs import Inputs
+from pipelines.core.sql.connections import search
 from pipelines.core.stage import Context, Source, Stage
 from pipelines.core.store.published import quoted
 from pipelines.core.store.tables import conformed
@@ -32,11 +33,12 @@ def tried(
         )
         for stage in stages:
             # A schema each keeps the stages' own tables apart.
-            db.execute(f"create schema {stage.name}; set search_path = '{stage.name},main'")
+            db.execute(f"create schema {stage.name}")
+            search(db, stage.name)
             for name in stage.settings:
                 db.execute(f"set variable {quoted(name)} = ?", [getattr(inputs.settings, name)])
             _compute(context, stage, [source] if stage.source else [], wanted, "main")
-        db.execute("set search_path = 'main'")
+        search(db)
         yield db
 
 
@@ -47,10 +49,10 @@ def run_within(context: Context, schema: str, stages: Sequence[Stage], *tables: 
     """
     wanted = {*tables, *(table for stage in stages for table in stage.reads)}
     for stage in stages:
-        path = f"{stage.name},{schema},main"
-        context.db.execute(f"create schema {stage.name}; set search_path = '{path}'")
+        context.db.execute(f"create schema {stage.name}")
+        search(context.db, stage.name, schema)
         _compute(context, stage, [], wanted, schema)
-    context.db.execute(f"set search_path = '{schema},main'")
+    search(context.db, schema)
 
 
 def whole_tables(

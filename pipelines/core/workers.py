@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 from pipelines.core.code import release_digest
 from pipelines.core.errors import UserError
+from pipelines.core.second_process import on_two_cores
 
 if TYPE_CHECKING:
     from distributed import Client, Future
@@ -32,14 +33,15 @@ class Workers:
         return self._client is not None
 
     def map(
-        self, function: Callable[[Shard], Outcome], shards: Iterable[Shard], threads: bool = True
+        self, function: Callable[[Shard], Outcome], shards: Iterable[Shard], small: bool = False
     ) -> Iterator[Outcome]:
         """Results in the order of the shards. Both must pickle, and neither may touch a disk.
 
-        On this machine they run in `threads`, which pays for work that numpy does.
+        On this machine they run in threads, which pays for work that numpy does. The work on
+        `small` ones is mostly Python's, so a second process shares it.
         """
         if self._client is None:
-            yield from (threaded if threads else map)(function, shards)
+            yield from (on_two_cores if small else threaded)(function, shards)
             return
         # Shards travel inside their tasks, not scattered, so that the scheduler can give a dead
         # worker's tasks to another.

@@ -83,4 +83,4 @@ select series_id, failure_times.hours
 from failure_times join all_windows using (series_id) where closed order by all;
 
 create view digests as
-select series_id, md5_number_lower(list(hours order by hours)::varchar) as digest from closed_times group by all;
+select series_id, md5_number_lower(list(hours order by hours)::varchar) as digest from closed_times group by all order by all;

@@ -1,6 +1,7 @@
 """The published forecasts: at as_of, each unit's from its fleet's champion."""
 
 from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,12 @@ from pipelines.backtests.champion import usable_model
 from pipelines.fits.failures.candidates import DEFAULTS
 from pipelines.fits.failures.fitted import MONTHS_AHEAD
 from pipelines.fits.failures.history import History, first_days
-from pipelines.fits.failures.origins import COUNT_MONTHS, FittedCandidates
+from pipelines.fits.failures.origins import (
+    COUNT_MONTHS,
+    FittedCandidates,
+    count_candidates,
+    outage_candidates,
+)
 from pipelines.forecasts.fit_tables import fit_tables
 from pipelines.timeline.states import CODES
 
@@ -20,8 +26,10 @@ _UNSEEN = "It has no hours on record, and no other unit has failed."
 def live_tables(shard: tuple[History, pd.DataFrame]) -> dict[str, pd.DataFrame]:
     """From the history and model_choices. "origin" is the frame that a later backtest needs."""
     history, choices = shard
-    candidates = FittedCandidates.at(history.until(history.origin))
-    known = candidates.known
+    known = history.until(history.origin)
+    with ThreadPoolExecutor(1) as pool:
+        counts = pool.submit(count_candidates, known)
+        candidates = FittedCandidates(known, outage_candidates(known), counts.result())
     units = known.active_units.assign(
         unit=candidates.frame["unit"],
         fleet=known.units["fleet"].array.take(known.active_units["id"]),
@@ -71,16 +79,18 @@ def _outages(
     for model, fitted in candidates.outage.items():
         life, mine = fitted.life, (units["model"] == model).to_numpy()
         if mine.any():
-            interval = life.failure_probability_interval(within, running)
-            chances = np.where(
-                mine, [life.failure_probability(within, running), *interval], chances
-            )
-            figures = [
-                life.mean_residual_life(running),
-                *life.mean_residual_life_interval(running),
-                life.median_residual_life(running),
-                *life.median_residual_life_interval(running),
-            ]
+            with ThreadPoolExecutor(1) as pool:
+                of_median = pool.submit(life.median_residual_life_interval, running)
+                interval = life.failure_probability_interval(within, running)
+                chances = np.where(
+                    mine, [life.failure_probability(within, running), *interval], chances
+                )
+                figures = [
+                    life.mean_residual_life(running),
+                    *life.mean_residual_life_interval(running),
+                    life.median_residual_life(running),
+                    *of_median.result(),
+                ]
             lives, basis = np.where(mine, figures, lives), np.where(mine, fitted.basis, basis)
     few = known.total(known.runs, known.runs["failed"]) < known.min_failures
     note = units["note"].mask(

@@ -1,5 +1,7 @@
 """What to maintain: the age at which it pays, and the component that will fail next."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pandas as pd
 
@@ -37,19 +39,26 @@ _TOO_SLOWLY = "run to failure: the hazard rises too slowly for maintenance by ag
 )
 def advise_maintenance(context: Context) -> dict[str, pd.DataFrame]:
     """Test every series for ageing, find the ages that pay, and rank each unit's components."""
-    runs, tables = context.frame(_RUNS), component_tables(context)
-    if runs.empty:
+    runs = context.frame(_RUNS)
+    costs = context.settings.preventive_cost, context.settings.failure_cost
+    with ThreadPoolExecutor(1) as pool:
+        advice = pool.submit(_ages, runs, *costs) if len(runs) else None
+        tables = component_tables(context)
+    if advice is None:
         reason = "No time to failure is fitted, so no maintenance age is advised."
         if tables["forecast_next_component"].empty:
             raise Skipped(reason)
         context.notes.append(reason)
         return tables | {"maintenance_ages": pd.DataFrame()}
-    costs = context.settings.preventive_cost, context.settings.failure_cost
+    return tables | {"maintenance_ages": advice.result().merge(context.frame("from series"))}
+
+
+def _ages(runs: pd.DataFrame, preventive: float, failure: float) -> pd.DataFrame:
     # One call tests all series, so that false discoveries are controlled across them.
-    ages = _advice("weibull", runs, *costs)
+    ages = _advice("weibull", runs, preventive, failure)
     if len(rest := runs[~runs["series_id"].isin(ages["series_id"])]):
-        ages = pd.concat([ages, _advice("exponential", rest, *costs)])
-    return tables | {"maintenance_ages": ages.merge(context.frame("from series"))}
+        return pd.concat([ages, _advice("exponential", rest, preventive, failure)])
+    return ages
 
 
 def _advice(model: str, runs: pd.DataFrame, preventive: float, failure: float) -> pd.DataFrame:

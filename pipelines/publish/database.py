@@ -3,6 +3,7 @@
 import glob
 from collections.abc import Mapping
 from datetime import UTC, date, datetime
+from functools import partial
 from pathlib import Path
 
 import duckdb
@@ -13,6 +14,7 @@ from pipelines.core.months import last_day, month_of, shift
 from pipelines.core.store.archive import recover_archive, rewriting_archive
 from pipelines.core.store.published import FORMAT_VERSION, literal, quoted
 from pipelines.core.store.releasing import release
+from pipelines.core.workers import threaded
 from schemas.base import Schema, Vintage
 from schemas.deliveries import Publication
 from schemas.performance import UnitEafForecast
@@ -43,12 +45,8 @@ def publish(
         if months := inputs.settings.thin_after_months:
             _thin(db, as_of, months)
         _make_room(db, [*tables, Publication], [*renewed, Publication], as_of)
-        for schema, path in renewed.items():
-            db.execute(
-                f"insert into {quoted(schema.table_name())} by name "
-                "from read_parquet(?, hive_partitioning = false)",
-                [glob.escape(str(path))],
-            )
+        longest_first = sorted(renewed.items(), key=lambda each: -each[1].stat().st_size)
+        list(threaded(partial(_fill, db), longest_first))
         db.execute("update vintages set latest = latest and not ?", [is_latest])
         now = datetime.now(UTC).replace(tzinfo=None)
         settings = inputs.settings.results_digest()
@@ -66,6 +64,17 @@ def publish(
             checkpoint fresh; use memory; detach fresh"""
         )
     release(home)
+
+
+def _fill(db: duckdb.DuckDBPyConnection, table: tuple[type[Schema], Path]) -> None:
+    """Tables are filled side by side, since DuckDB ends each on one core."""
+    schema, path = table
+    with db.cursor() as own:
+        own.execute(
+            f"insert into fresh.{quoted(schema.table_name())} by name "
+            "from read_parquet(?, hive_partitioning = false)",
+            [glob.escape(str(path))],
+        )
 
 
 def _thin(db: duckdb.DuckDBPyConnection, as_of: date, months: int) -> None:

@@ -3,14 +3,13 @@
 import hashlib
 import json
 import pickle
-import queue
-import threading
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
 from pipelines.core.code import code_digest
 from pipelines.core.home import Home
+from pipelines.core.second_process import on_two_cores, second_process
 from pipelines.core.settings import Settings
 from pipelines.core.store.archive import archive_path
 from pipelines.core.store.atomic import read_json, replacing, write_json
@@ -18,7 +17,6 @@ from pipelines.core.store.published import reading
 from pipelines.core.store.sealed import checksum_of
 from pipelines.publish.plots import all_plots
 from pipelines.publish.plots.plot import UNDRAWABLE, Plot
-from pipelines.publish.second_process import second_process
 
 
 def draw_gallery(home: Home, settings: Settings) -> list[dict[str, str]]:
@@ -37,9 +35,10 @@ def draw_gallery(home: Home, settings: Settings) -> list[dict[str, str]]:
             else:
                 yield plot.path, pickled
 
-    with reading(archive_path(home)) as db:
-        drawn = _draw_on_two_cores(changed(all_plots(db, settings)))
-    entries = save_plots(plots, home.plots, images | drawn)
+    with reading(archive_path(home)) as db, second_process(__name__):
+        for drawn in on_two_cores(_drawn, changed(all_plots(db, settings))):
+            images |= drawn
+    entries = save_plots(plots, home.plots, images)
     with replacing(index) as temporary:
         temporary.write_text(json.dumps({"plots": entries}, indent=1), encoding="utf-8")
     paths = {entry["path"] for entry in entries if "path" in entry}
@@ -50,33 +49,11 @@ def draw_gallery(home: Home, settings: Settings) -> list[dict[str, str]]:
     return entries
 
 
-def _draw_on_two_cores(plots: Iterable[tuple[str, bytes]]) -> dict[str, bytes]:
-    """From each path's pickled plot to its image. One that could not be drawn is left out."""
-    waiting: queue.SimpleQueue[tuple[str, bytes] | None] = queue.SimpleQueue()
-    images: dict[str, bytes] = {}
-    busy = threading.Lock()
-
-    def hand_over() -> None:
-        if process.await_ready():
-            with busy:
-                for path, pickled in iter(waiting.get, None):
-                    if image := process.draw(pickled):
-                        images[path] = image
-
-    with second_process() as process:
-        threading.Thread(target=hand_over, daemon=True).start()
-        try:
-            for plot in plots:
-                waiting.put(plot)
-        finally:
-            # One for each of the two that take from the queue.
-            waiting.put(None)
-            waiting.put(None)
-        for path, pickled in iter(waiting.get, None):
-            with suppress(*UNDRAWABLE):
-                images[path] = pickle.loads(pickled).png()
-        with busy:
-            return images
+def _drawn(named: tuple[str, bytes]) -> dict[str, bytes]:
+    """From a path's pickled plot to its image. One that cannot be drawn is left out."""
+    with suppress(*UNDRAWABLE):
+        return {named[0]: pickle.loads(named[1]).png()}
+    return {}
 
 
 def save_plots(

@@ -15,6 +15,7 @@ from pipelines.core.arrays.groups import (
     Integers,
     bounds,
     changes,
+    ordering,
     running,
     to_the_second,
 )
@@ -185,4 +186,8 @@ def _in_series(
         "series_kind": coded([kind], 0 * ids),
         "measure": coded([measure], 0 * ids),
     }
-    return described, _only(rows, (series << 36 | seconds << 1 | lives["failed"]).argsort())
+    key = series << 36 | seconds << 1
+    # Lives that are alike in all that a fit sees may stand in any order.
+    if lives["entry_hours"].any():
+        return described, _only(rows, ordering(key, lives["entry_hours"], lives["failed"]))
+    return described, _only(rows, (key | lives["failed"]).argsort())

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from pipelines.core.sql.connections import search
 from pipelines.core.stage import Context
 from pipelines.core.trial import run_within, whole_tables
 from pipelines.statistics.availability import count_hours
@@ -40,7 +41,7 @@ def follow_twins(context: Context) -> None:
     numbered = whole_tables(
         table for part in cut_at_month_ends(replace(context, stored={})) for table in part.items()
     )
-    db.execute("set search_path = 'main'")
+    search(db)
     db.execute(
         "create view twin_years as select series::bigint as twin, year, eaf_pct, age "
         "from twinned.eaf_history where series_kind = 'unit' order by all"

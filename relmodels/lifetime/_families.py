@@ -49,13 +49,6 @@ class Family(ABC):
     def log_hazard(self, y: Floats, shape: Floats) -> Floats:
         return self.log_density(y, shape) + self.cumulative_hazard(y, shape)
 
-    def stand_in_gap(self, y: Floats, mean: Callable[[Floats], Floats]) -> Floats | None:
-        """The d for which failures at -d and +d are as likely as those at y, whose mean is 0.
-
-        There is one for a family with two sufficient statistics.
-        """
-        return None
-
     def hazard_at_zero(self, shape: Floats) -> Floats:
         """In units of 1 / scale."""
         return np.where(shape == 1, 1.0, np.where(shape < 1, np.inf, 0 * shape))
@@ -148,9 +141,6 @@ class LognormalFamily(Family):
     def like_weibull(self, shape: Floats) -> Floats:
         return shape * np.sqrt(6) / np.pi
 
-    def stand_in_gap(self, y: Floats, mean: Callable[[Floats], Floats]) -> Floats:
-        return np.sqrt(mean(y**2))
-
 
 class GammaFamily(Family):
     pivot_power = 1.0
@@ -200,10 +190,6 @@ class GammaFamily(Family):
 
     def like_weibull(self, shape: Floats) -> Floats:
         return shape * np.sqrt(0.63 + 0.37 * shape**2)
-
-    def stand_in_gap(self, y: Floats, mean: Callable[[Floats], Floats]) -> Floats:
-        # cosh d is the mean of e^y.
-        return 2 * np.arcsinh(np.sqrt(mean(np.expm1(y) - y) / 2))
 
     def steepness(self, shape: Floats) -> Floats:
         # F is near (t / scale)^k for a small shape; ln t has spread 1 / √k for a large one.

@@ -16,6 +16,13 @@ _SQL_MEMORY = "1500MB"
 _MACROS = Path(__file__).with_name("macros.sql").read_text(encoding="utf-8")
 
 
+def search(db: duckdb.DuckDBPyConnection, *schemas: str) -> None:
+    """Look for names in these schemas, then in the main one, and last among the engine's macros."""
+    ((own,),) = db.execute("select current_database()").fetchall()
+    path = ",".join(f"{own}.{schema}" for schema in (*schemas, "main"))
+    db.execute(f"set search_path = '{path},memory.main'")
+
+
 class Connections:
     """They share one engine, since starting that takes as long as a small stage."""
 
@@ -29,11 +36,11 @@ class Connections:
             with self._engine.cursor() as db:
                 name = f"stage_{uuid.uuid4().hex}"
                 db.execute(f"attach ':memory:' as {name}; use {name}")
+                search(db)
                 db.execute("set enable_progress_bar = false; set TimeZone = 'UTC'")
                 db.execute(f"set variable as_of = date '{self._inputs.as_of}'")
                 if now := self._inputs.now:
                     db.execute(f"set variable now = timestamp '{now}'")
-                db.execute(_MACROS)
                 yield db
         except BaseException:
             # A failure may have left a file attached, or the engine unusable.
@@ -47,4 +54,5 @@ class Connections:
         spill = self._inputs.store / "scratch" / f"spill-{uuid.uuid4().hex}"
         db = duckdb.connect(config={"memory_limit": _SQL_MEMORY, "temp_directory": str(spill)})
         define_zones(db)
+        db.execute(_MACROS)
         return db

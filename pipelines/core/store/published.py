@@ -2,10 +2,12 @@
 
 import shutil
 import tempfile
+import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +18,7 @@ from pipelines.core.home import Home
 from pipelines.core.store.guard import has_writes, is_guarded
 
 FORMAT_VERSION = 1
+_TICK_NANOSECONDS = 50_000_000
 _IN_USE = (duckdb.IOException, duckdb.BinderException, duckdb.ConnectionException)
 
 
@@ -102,6 +105,15 @@ def read_state(path: Path) -> State | None:
     """What a published file holds. None if it is missing or damaged."""
     if not path.is_file():
         return None
+    status = path.stat()
+    # A clock's ticks can be long, so a file that has only just changed may change again unseen.
+    is_at_rest = time.time_ns() - status.st_ctime_ns > _TICK_NANOSECONDS
+    signature = status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+    return _state_of(path, signature if is_at_rest else object())
+
+
+@lru_cache(maxsize=8)
+def _state_of(path: Path, _signature: object) -> State | None:
     try:
         with reading(path) as db:
             version = db.execute("select max(format_version) from file_format").fetchall()[0][0]

@@ -19,6 +19,8 @@ from pipelines.fits.failures.history import History, first_days
 COUNT_MONTHS = (1, 3, 12)
 # Each shard carries the whole history, so there are few.
 _MOST_SHARDS = 6
+# With fewer, an origin's arrays are too short to keep threads busy.
+FEW_UNITS = 500
 # Where `OriginCache` keeps `FittedCandidates.frame`.
 FORECASTS = "forecasts"
 
@@ -31,10 +33,7 @@ class FittedCandidates:
 
     @classmethod
     def at(cls, known: History) -> "FittedCandidates":
-        outage: dict[str, FittedOutage] = {}
-        for name, candidate in OUTAGE.items():
-            outage[name] = candidate(known, outage)
-        return cls(known, outage, {name: rival(known) for name, rival in OUTAGE_COUNT.items()})
+        return cls(known, outage_candidates(known), count_candidates(known))
 
     @cached_property
     def frame(self) -> pd.DataFrame:
@@ -55,6 +54,17 @@ class FittedCandidates:
         values = np.where(self.known.causes_unknown, np.nan, list(columns.values()))
         frame = pd.DataFrame(values.T, columns=list(columns))
         return frame.assign(unit=self.known.units["unit"].array.take(self.known.active_units["id"]))
+
+
+def outage_candidates(known: History) -> dict[str, FittedOutage]:
+    fitted: dict[str, FittedOutage] = {}
+    for name, candidate in OUTAGE.items():
+        fitted[name] = candidate(known, fitted)
+    return fitted
+
+
+def count_candidates(known: History) -> dict[str, FittedCount]:
+    return {name: candidate(known) for name, candidate in OUTAGE_COUNT.items()}
 
 
 def blank_frame(horizons: Sequence[int]) -> pd.DataFrame:
@@ -97,7 +107,8 @@ def past_forecasts(
     found = {origin: cache.recall(FORECASTS, origin) for origin in origins}
     missing = [origin for origin, frame in found.items() if frame is None]
     batches = [missing[start::_MOST_SHARDS] for start in range(min(len(missing), _MOST_SHARDS))]
-    for frames in workers.map(_forecast, ((history, batch) for batch in batches)):
+    shards = ((history, batch) for batch in batches)
+    for frames in workers.map(_forecast, shards, len(history.units) < FEW_UNITS):
         for origin, frame in frames.items():
             cache.remember(FORECASTS, origin, frame)
             found[origin] = frame

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pipelines.core.workers import Workers
-from pipelines.fits.failures.origins import COUNT_MONTHS, OriginCache
+from pipelines.fits.failures.origins import COUNT_MONTHS, FEW_UNITS, OriginCache
 from pipelines.fits.outlook.megawatts import Megawatts, scopes
 from pipelines.fits.outlook.model import Model, eaf_interval, forced_share, means
 from pipelines.fits.outlook.past import KINDS, Past
@@ -38,7 +38,7 @@ def past_outlooks(
     }
     missing = [origin for origin, frames in found.items() if len(frames) < len(SLOTS)]
     batches = [missing[start::_MOST_SHARDS] for start in range(min(len(missing), _MOST_SHARDS))]
-    for fitted in workers.map(partial(_at_origins, past), batches):
+    for fitted in workers.map(partial(_at_origins, past), batches, len(past.units) < FEW_UNITS):
         for origin, frames in fitted.items():
             found[origin] = frames
             for slot, frame in frames.items():

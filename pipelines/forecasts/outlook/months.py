@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pipelines.backtests.outlook import scaled_count
+from pipelines.core.workers import threaded
 from pipelines.fits.failures.fitted import MONTHS_AHEAD
 from pipelines.fits.failures.history import Floats, first_days
 from pipelines.fits.outlook.model import Model, eaf_interval, means
@@ -35,8 +36,10 @@ def month_figures(
         return means(found, shares, edges)
 
     steps = found.edges.searchsorted(edges).tolist()
-    eaf = np.array([eaf_interval(found, *span) for span in pairwise(edges)])
-    worst = np.array([found.loss_quantiles(0.9, *span, FORCED)[0] for span in pairwise(steps)])
+    eaf = np.array([*threaded(lambda span: eaf_interval(found, *span), pairwise(edges))])
+    worst = np.array(
+        [*threaded(lambda at: found.loss_quantiles(0.9, *at, FORCED)[0], pairwise(steps))]
+    )
     booked, exists = (
         means(found, found.booked + found.booked_derating, edges),
         before_retirement(model, edges),

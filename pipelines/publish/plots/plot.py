@@ -81,7 +81,9 @@ class Plot:
             self.draw(axes)
             title = textwrap.fill(f"{self.subject[:60]}: {self.title}", 72)
             axes.set_title(title, y=1, parse_math=False, fontsize="medium", fontweight="bold")
-            canvas = FigureCanvasAgg(figure)
+            canvas = _canvas()
+            canvas.figure = figure
+            figure.set_canvas(canvas)
             canvas.draw()
         # With a palette the file is a third of the size, which counts in the report.
         image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
@@ -117,6 +119,12 @@ def file_stem(name: str) -> str:
     letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
     words = "-".join(re.findall("[a-z0-9]+", letters))[:40]
     return f"{words}-{hashlib.sha256(name.encode()).hexdigest()[:6]}".lstrip("-")
+
+
+@cache
+def _canvas() -> FigureCanvasAgg:
+    """One for all plots, since it remembers the size of every text that it has drawn."""
+    return FigureCanvasAgg()
 
 
 @cache

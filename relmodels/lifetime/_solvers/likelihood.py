@@ -48,7 +48,6 @@ def solve(family: Family, runs: Runs, weibull: Floats | None = None) -> Estimate
     rough = midpoints(runs)
     centre = rough.total(np.log(np.where(rough.failed, rough.hours, 1))) / rough.n_failures
     exact, tails, spans = split_terms(runs, centre)
-    exact = _condensed(family, exact)
 
     def objective(point: Floats, which: Ints) -> tuple[Floats, Floats, Floats]:
         terms = exact.take(which), tails.take(which), spans.take(which)
@@ -85,21 +84,6 @@ def solve(family: Family, runs: Runs, weibull: Floats | None = None) -> Estimate
         converged=best.converged,
         unbounded=flat | (best.point[:, 0] < least + np.where(best.converged, 0.1, 3)),
     )
-
-
-def _condensed(family: Family, exact: Terms) -> Terms:
-    """Two failures in place of all of a series', where they have the same likelihood."""
-    count = exact.sum(np.ones_like(exact.x))
-
-    def mean(values: Floats) -> Floats:
-        return exact.sum(values) / np.where(count > 0, count, 1)
-
-    middle = mean(exact.x)
-    gap = family.stand_in_gap(exact.x - exact.segments.spread(middle), mean)
-    if gap is None:
-        return exact
-    x = np.column_stack([middle - gap, middle + gap])[count > 0].ravel()
-    return Terms(Segments(2 * (count > 0)), x, (count[count > 0] / 2).repeat(2))
 
 
 def _start(family: Family, runs: Runs, centre: Floats, weibull: Floats | None) -> Floats:

@@ -9,7 +9,7 @@ from pipelines.core.store.published import reading
 from pipelines.publish.gallery import draw_gallery
 from pipelines.publish.plots import all_plots
 from pipelines.publish.plots.plot import Plot
-from pipelines.publish.second_process import SecondProcess, second_process
+from pipelines.core.second_process import SecondProcess, second_process
 
 
 def test_the_second_process_draws_as_the_run_would_and_its_death_harms_nothing(odd_home):
