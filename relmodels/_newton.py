@@ -9,8 +9,6 @@ from relmodels._batch import Bools, Floats, Ints
 
 # (points, which problems they belong to) -> values, gradients, Hessians
 Objective = Callable[[Floats, Ints], tuple[Floats, Floats, Floats]]
-# From so many problems of three or more parameters on, one pass over all is quicker than a call of LAPACK for each.
-_MANY = 100
 
 
 class Maximum(NamedTuple):
@@ -70,29 +68,10 @@ def _ascent(slope: Floats, hessian: Floats, held: Bools) -> Floats:
     matrix = hessian * (free[:, :, None] & free[:, None, :])
     # Scaled to a unit diagonal, so that the floor on the curvature suits every coordinate.
     scale = np.sqrt(np.abs(np.diagonal(matrix, axis1=1, axis2=2))) + 1e-8
-    matrix, slope = matrix / scale[:, :, None] / scale[:, None, :], slope * free / scale
-    step, hard = np.empty_like(slope), np.ones(len(slope), dtype=bool)
-    if len(slope) > _MANY and slope.shape[1] > 2:
-        step, hard = _by_elimination(-matrix, slope)
-    curvatures, axes = np.linalg.eigh(matrix[hard])
-    along = np.einsum("nij,ni->nj", axes, slope[hard])
+    curvatures, axes = np.linalg.eigh(matrix / scale[:, :, None] / scale[:, None, :])
+    along = np.einsum("nij,ni->nj", axes, slope * free / scale)
     along /= np.maximum(np.abs(curvatures), 1e-10)
-    step[hard] = np.einsum("nij,nj->ni", axes, along)
-    return step / scale * free
-
-
-@np.errstate(all="ignore")
-def _by_elimination(matrix: Floats, slope: Floats) -> tuple[Floats, Bools]:
-    """The same step at a tenth of the cost, and the problems that are not clearly concave."""
-    rows, step = matrix.transpose(1, 2, 0).copy(), slope.T.copy()
-    for i in range(len(rows) - 1):
-        factors = rows[i + 1 :, i] / rows[i, i]
-        rows[i + 1 :, i + 1 :] -= factors[:, None] * rows[i, i + 1 :]
-        step[i + 1 :] -= factors * step[i]
-    for i in reversed(range(len(rows))):
-        step[i] = (step[i] - (rows[i, i + 1 :] * step[i + 1 :]).sum(axis=0)) / rows[i, i]
-    pivots = np.diagonal(rows)
-    return step.T, ~((pivots > 0).all(axis=1) & (pivots.prod(axis=1) > 1e-8))
+    return np.einsum("nij,nj->ni", axes, along) / scale * free
 
 
 def golden_section(

@@ -1,4 +1,4 @@
-"""Each unit's months, and its runs cut at their ends. No row depends on anything after its month."""
+"""Each unit's months, and its runs cut at their ends. No row depends on a later month."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -26,7 +26,7 @@ from pipelines.timeline.watched import Calendar, watch_units
 from schemas.exposure import UnitMonth
 from schemas.extracts import OUTAGE_STATES
 
-# In these, units are the ids of numbered_units, states are CODES, and instants are hours since 1970.
+# Here units are the ids of numbered_units, states are CODES, and instants are hours since 1970.
 NUMBERED = ("numbered_months", "numbered_pieces", "unit_hours")
 _HOURS = (
     *(f"{state}_hours" for state in ("period", "service", "reserve", *OUTAGE_STATES)),

@@ -26,6 +26,12 @@ class Holds:
     ends: Integers
     event: Integers
 
+    @classmethod
+    def of(cls, units: Rows, rows: Rows) -> "Holds":
+        """One for each row, from its `start` to its `end`."""
+        begins, ends = (observed_axis(units, rows.unit, rows[edge]) for edge in ("start", "end"))
+        return cls(begins, ends, np.arange(len(rows)))
+
     def only(self, chosen: Flags | Integers) -> "Holds":
         return Holds(self.begins[chosen], self.ends[chosen], self.event[chosen])
 
@@ -45,8 +51,7 @@ class Events:
         self.state = np.where(self.excluded, RESERVE, self.stated)
         shares = np.where(outside | rows["outage"], 0, np.nan_to_num(rows["lost_fraction"]))
         self.loss = np.floor(shares * WHOLE_CAPACITY + 0.5).astype(np.int64)
-        spans = (observed_axis(units, rows.unit, rows[edge]) for edge in ("start", "end"))
-        self._spans = Holds(*spans, event=np.arange(len(rows)))
+        self._spans = Holds.of(units, rows)
 
     def where(self, chosen: Flags) -> Holds:
         return self._spans.only(np.flatnonzero(chosen))

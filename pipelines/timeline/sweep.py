@@ -47,8 +47,7 @@ class _Segments:
 
 def sweep(units: Rows, events: Events, coverage: Rows, calendar: Calendar) -> dict[str, Any]:
     """The columns of the timeline."""
-    spans = (observed_axis(units, coverage.unit, coverage[edge]) for edge in ("start", "end"))
-    observed = Holds(*spans, event=np.arange(len(coverage)))
+    observed = Holds.of(units, coverage)
     outages, deratings = events.outages(), events.deratings()
     reserve, idle = events.where(events.state == RESERVE), events.where(events.state == INACTIVE)
     owners, opens = units.unit[:, None], calendar.opens[units["zone"]]

@@ -14,7 +14,10 @@ READS = ("coverage", "units", "reports")
 
 @dataclass(frozen=True)
 class Calendar:
-    """`months` are first days, up to that after as_of. `opens` has their first instants, as [zone, month]."""
+    """`months` are first days, up to that after as_of.
+
+    `opens` has their first instants, as [zone, month].
+    """
 
     months: Integers
     opens: Integers

@@ -17,7 +17,7 @@ SEGMENT_COLUMNS = ("start", "end", "month", "state", *DERATINGS)
 
 
 def outage_spans(units: Rows, outages: Rows, deratings: Deratings) -> pa.Table:
-    """A status report tells that a unit was down until its day ended, but not that it was up then."""
+    """A status report tells that a unit was down until its day ended, not that it was up then."""
     events, unit, state = deratings.events, outages.unit, outages.codes("state", CODES)
 
     def out_at(edge: str) -> Integers:

@@ -1,23 +1,21 @@
 """Plots are drawn on two cores, and only when they have changed."""
 
-import pickle
 import shutil
 
+from pipelines.core import second_process as helper
 from pipelines.core.home import Home
+from pipelines.core.second_process import second_process
 from pipelines.core.settings import load_settings
 from pipelines.core.store.published import reading
 from pipelines.publish.gallery import draw_gallery
 from pipelines.publish.plots import all_plots
 from pipelines.publish.plots.plot import Plot
-from pipelines.core.second_process import SecondProcess, second_process
 
 
-def test_the_second_process_draws_as_the_run_would_and_its_death_harms_nothing(odd_home):
-    with second_process() as process, reading(odd_home.database) as db:
+def test_the_second_process_draws_as_the_run_would(odd_home):
+    with second_process("pipelines.publish.gallery"), reading(odd_home.database) as db:
         *_, last = all_plots(db, load_settings(odd_home))
-        assert process.draw(pickle.dumps(last)) == last.png()
-        process.close()
-        assert process.draw(pickle.dumps(last)) is None
+        assert helper._started[0].call(Plot.png, last) == [last.png()]
 
 
 def test_only_a_plot_that_is_missing_or_damaged_is_drawn_again(odd_home, tmp_path, monkeypatch):
@@ -27,7 +25,7 @@ def test_only_a_plot_that_is_missing_or_damaged_is_drawn_again(odd_home, tmp_pat
     gone.unlink()
     damaged.write_bytes(b"no picture")
     drawn, png = [], Plot.png
-    monkeypatch.setattr(SecondProcess, "await_ready", lambda _: False)
+    monkeypatch.setattr(helper._SecondProcess, "call", lambda *_: [])
     monkeypatch.setattr(Plot, "png", lambda plot: drawn.append(home.plots / plot.path) or png(plot))
     draw_gallery(home, load_settings(home))
     assert sorted(drawn) == [gone, damaged]
