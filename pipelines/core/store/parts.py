@@ -1,6 +1,6 @@
 """Storing the Arrow tables that a stage gives part by part, while it works on the next."""
 
-from collections import Counter, defaultdict, deque
+from collections import Counter, deque
 from collections.abc import Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack
@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from pipelines.core.store.tables import ROW_GROUP, Tables
-from pipelines.core.store.validation import telling_rows
+from pipelines.core.store.validation import Validation
 from schemas.base import Schema
 
 _MOST_WAITING = 8
@@ -21,8 +21,8 @@ class PartWriter(ExitStack):
     def __init__(self, store: Tables, validated: Mapping[str, type[Schema]]) -> None:
         super().__init__()
         self.rows: Counter[str] = Counter()
-        self.telling: dict[str, list[pa.Table]] = defaultdict(list)
-        self._store, self._validated = store, validated
+        self.validations = {name: Validation(schema) for name, schema in validated.items()}
+        self._store = store
         self._files = self.enter_context(ExitStack())
         self._writers: dict[str, pq.ParquetWriter] = {}
         self._waiting: deque[Future[None]] = deque()
@@ -37,8 +37,8 @@ class PartWriter(ExitStack):
             # Parts of up to twice the usual size stay whole, so that no row group is tiny.
             write = self._writers[name].write_table
             self._waiting.append(self._thread.submit(write, part, 2 * ROW_GROUP))
-        if name in self._validated:
-            self.telling[name].append(telling_rows(part, self._validated[name]))
+        if name in self.validations:
+            self.validations[name].add(part)
         self._await_all_but(_MOST_WAITING)
 
     def _await_all_but(self, count: int) -> None:

@@ -35,14 +35,36 @@ def validating() -> Iterator[None]:
         yield
 
 
+class Validation:
+    """Takes a table part by part, and keeps little of each."""
+
+    def __init__(self, schema: type[Schema]) -> None:
+        self._schema = schema
+        self._telling: list[pa.Table] = []
+        self._keys: list[np.ndarray] = []
+
+    def add(self, part: pa.Table) -> None:
+        self._telling.append(_as_text(_telling_rows(part, self._schema)))
+        self._keys.append(_hashes(part, self._schema.table_key()))
+
+    def faults(self, path: Path) -> list[str]:
+        """The first few cases, with their source rows. `path` is where the table is stored."""
+        keys = np.sort(np.concatenate(self._keys))
+        # Two keys with one hash are almost surely one key, and pandera looks for it in all rows.
+        repeated = (keys[1:] == keys[:-1]).any()
+        parts = map(_as_text, stored_parts(path)) if repeated else self._telling
+        return _faults_in(pa.concat_tables(parts), self._schema)
+
+
 def schema_faults(path: Path, schema: type[Schema]) -> list[str]:
-    """What pandera finds wrong with a stored table: the first few cases, with their source rows."""
-    return faults_in([telling_rows(part, schema) for part in stored_parts(path)], schema)
+    """What pandera finds wrong with a stored table."""
+    validation = Validation(schema)
+    for part in stored_parts(path):
+        validation.add(part)
+    return validation.faults(path)
 
 
-def faults_in(parts: Sequence[pa.Table], schema: type[Schema]) -> list[str]:
-    """The same, from the `telling_rows` of a table's parts."""
-    table = pa.concat_tables(parts)
+def _faults_in(table: pa.Table, schema: type[Schema]) -> list[str]:
     if not len(table):
         return []
     frame = _frame(table)
@@ -59,19 +81,23 @@ def faults_in(parts: Sequence[pa.Table], schema: type[Schema]) -> list[str]:
     return []
 
 
-def telling_rows(part: pa.Table, schema: type[Schema]) -> pa.Table:
-    """Rows that pass the schema only if all of this part do, with their text as text."""
-    if len(part) > _FEW_ROWS:
-        with _PANDERA:
-            model = schema.to_schema()
-        found = [_repeats(part, schema.table_key())]
-        for name, column in model.columns.items():
-            found += _telling_cells(_whole(part[name]), column)
-        if model.checks:
-            frame = part.to_pandas(date_as_object=False, use_threads=False)
-            with validating():
-                found += [_first(~check(frame).check_output) for check in model.checks]
-        part = part.take(np.unique(np.concatenate(found).astype(np.int64)))
+def _telling_rows(part: pa.Table, schema: type[Schema]) -> pa.Table:
+    """Rows that pass the schema's checks only if all of this part do."""
+    if len(part) <= _FEW_ROWS:
+        return part
+    with _PANDERA:
+        model = schema.to_schema()
+    found = [np.zeros(1, dtype=np.int64)]
+    for name, column in model.columns.items():
+        found += _telling_cells(_whole(part[name]), column)
+    if model.checks:
+        frame = _frame(part)
+        with validating():
+            found += [_first(~check(frame).check_output) for check in model.checks]
+    return part.take(np.unique(np.concatenate(found).astype(np.int64)))
+
+
+def _as_text(part: pa.Table) -> pa.Table:
     plain = [f.with_type(pa.string()) if pa.types.is_dictionary(f.type) else f for f in part.schema]
     return part.cast(pa.schema(plain))
 
@@ -106,20 +132,21 @@ def _telling_cells(cells: pa.Array, column: Column) -> Iterator[np.ndarray]:
         yield np.arange(len(cells))
 
 
-def _repeats(part: pa.Table, key: Sequence[str]) -> np.ndarray:
-    """The rows whose key has the hash of another's."""
+def _hashes(part: pa.Table, key: Sequence[str]) -> np.ndarray:
+    """Of each row's key. A key has the same hash in any part."""
     hashes = np.zeros(len(part) if key else 0, dtype=np.uint64)
     for name in key:
         cells = _whole(part[name])
-        if pa.types.is_string(cells.type):
+        if cells.type in (pa.string(), pa.large_string()):
             cells = cells.dictionary_encode()
         if pa.types.is_dictionary(cells.type):
-            cells = cells.indices
+            texts = pd.util.hash_array(np.asarray(cells.dictionary), categorize=False)
+            cells = pa.array(texts).take(cells.indices)
         elif pa.types.is_boolean(cells.type):
             cells = cells.cast(pa.int32())
         bits = cells.view(pa.uint64() if cells.type.bit_width == 64 else pa.uint32())
         hashes += np.asarray(bits.fill_null(0) if bits.null_count else bits)
         hashes *= _MIXER
-    ordered = np.sort(hashes)
-    repeated = ordered[1:][ordered[1:] == ordered[:-1]]
-    return np.flatnonzero(np.isin(hashes, repeated)) if len(repeated) else repeated
+        # A round number such as 24.0 has only high bits, which a product alone would lose.
+        hashes ^= hashes >> np.uint64(32)
+    return hashes

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import special, stats
 
 from relmodels import pooled
+from relmodels.pooled._likelihood import _trigamma
 
 RATE, VARIANCE = 1 / 1500, 0.5
 
@@ -25,6 +26,23 @@ def test_a_count_is_negative_binomial(mean, variance):
     count = pooled.FailureCount(mean=mean, variance=variance)
     assert count.at_least([0, 1, 7]) == pytest.approx(law.sf([-1, 0, 6]))
     assert tuple(count.prediction_interval()) == tuple(law.ppf([0.05, 0.95]))
+
+
+@pytest.mark.parametrize("level", [0.9, 0.999])
+def test_the_intervals_of_a_large_fleet_are_scipys_too(level):
+    rng = np.random.default_rng(3)
+    mean = 10 ** rng.uniform(-3, 2.2, 3000)
+    variance = mean * (1 + 10 ** rng.uniform(-3, 2, 3000))
+    law = stats.nbinom(mean**2 / (variance - mean), mean / variance)
+    lower, upper = pooled.FailureCount(mean=mean, variance=variance).prediction_interval(level)
+    assert upper.max() > 200
+    assert lower.tolist() == law.ppf((1 - level) / 2).tolist()
+    assert upper.tolist() == law.ppf((1 + level) / 2).tolist()
+
+
+def test_the_quick_trigamma_of_many_units_is_scipys():
+    x = np.geomspace(1e-6, 1e7, 500)
+    assert _trigamma(x) == pytest.approx(special.polygamma(1, x), rel=1e-14, abs=0)
 
 
 def test_a_count_with_no_extra_variance_is_poisson():

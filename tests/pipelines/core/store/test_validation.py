@@ -1,0 +1,72 @@
+"""pandera sees only a long table's telling rows. One wrong row among thousands must be found."""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+from pandera.pandas import dataframe_check
+
+from pipelines.core.store.validation import schema_faults
+from schemas.base import Count, Number, Schema, Text, count, fraction, text
+
+ROWS, WRONG = 9000, 7654
+
+
+class Readings(Schema):
+    class Config:
+        name = "readings"
+        unique = ("unit", "place")
+
+    unit: Text = text("A name.")
+    place: Count = count("Counts within the unit.", ge=0)
+    state: Text = text("One of two.", isin=["up", "down"])
+    share: Number = fraction("May be empty.", nullable=True)
+    low: Number = number("At most high.")
+    high: Number = number("At least low.")
+    code: Text = text("Two letters.", str_matches="^[a-z]{2}$")
+
+    @dataframe_check
+    def in_order(cls, frame):
+        return frame.low <= frame.high
+
+
+def faults(path, **wrong):
+    rng, place = np.random.default_rng(1), np.arange(ROWS)
+    frame = pd.DataFrame({"unit": [f"U{n // 100}" for n in place], "place": place % 100})
+    frame["state"] = rng.choice(["up", "down"], ROWS)
+    frame["share"] = np.where(place % 7, rng.random(ROWS), np.nan)
+    frame["low"], frame["high"], frame["code"] = place * 1.0, place + 0.5, "ab"
+    for name, value in wrong.items():
+        frame.loc[WRONG, name] = value
+    pq.write_table(pa.table(frame), path / "readings.parquet", row_group_size=3000)
+    return schema_faults(path / "readings.parquet", Readings)
+
+
+def test_a_sound_table_has_no_fault(tmp_path):
+    assert faults(tmp_path) == []
+
+
+@pytest.mark.parametrize(
+    ("wrong", "check"),
+    [
+        ({"share": 1.01}, "less_than_or_equal_to"),
+        ({"share": -0.01}, "greater_than_or_equal_to"),
+        ({"state": "idle"}, "isin"),
+        ({"state": None}, "not_nullable"),
+        ({"low": np.nan}, "not_nullable"),
+        ({"low": WRONG + 1.0}, "in_order"),
+        ({"code": "abc"}, "str_matches"),
+    ],
+)
+def test_one_wrong_cell_is_found_with_its_row(tmp_path, wrong, check):
+    found = [fault for fault in faults(tmp_path, **wrong) if check in fault]
+    assert found
+    assert all("'unit': 'U76', 'place': 54" in fault for fault in found)
+
+
+@pytest.mark.parametrize("unit", ["U75", "U0"], ids=["in its row group", "in another"])
+def test_a_repeated_key_is_found(tmp_path, unit):
+    found = faults(tmp_path, unit=unit)
+    assert found
+    assert all("uniqueness" in fault and f"'{unit}', 'place': 54" in fault for fault in found)
