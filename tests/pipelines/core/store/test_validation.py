@@ -8,7 +8,7 @@ import pytest
 from pandera.pandas import dataframe_check
 
 from pipelines.core.store.validation import schema_faults
-from schemas.base import Count, Number, Schema, Text, count, fraction, text
+from schemas.base import Count, Number, Schema, Text, count, fraction, number, text
 
 ROWS, WRONG = 9000, 7654
 
