@@ -11,6 +11,7 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
+from itertools import zip_longest
 from pathlib import Path
 
 import duckdb
@@ -23,46 +24,51 @@ Trial = Callable[[Checkout, Path], Iterator[tuple[str, Measured]]]
 
 
 def synthetic_fleet(inbox: Path, vintages: int) -> Trial:
+    """Only this checkout is tried with more `vintages`, right after its month with one."""
+
     def trial(checkout: Checkout, home: Path) -> Iterator[tuple[str, Measured]]:
         shutil.copytree(inbox, home / "inbox", ignore=shutil.ignore_patterns("truth.csv"))
         last = max((home / "inbox").iterdir())
         held_back = last.rename(home / last.name)
         yield "first load", checkout.run("run", "--home", home, "--timings")
-        held_back.rename(last)
-        aged = shutil.copytree(home, home.with_suffix(".aged")) if vintages > 1 else None
-        yield "one more month", checkout.run("run", "--home", home, "--timings")
+        homes = {"one more month": home}
+        if vintages > 1 and checkout == Checkout():
+            aged = shutil.copytree(home, home.with_suffix(".aged"))
+            _repeat_the_vintage(checkout, aged, vintages)
+            homes[f"a month with {vintages} vintages"] = aged
+        months = {}
+        for title, each in homes.items():
+            (each / held_back.name).rename(each / "inbox" / last.name)
+            months[title] = checkout.run("run", "--home", each, "--timings")
         unchanged = checkout.run("run", "--home", home)
         if "Nothing changed" not in unchanged.output:
             sys.exit("A run with nothing new did not say so.")
-        yield "nothing new", unchanged
-        if aged:
-            _repeat_the_vintage(checkout, aged, vintages, last.name)
-            yield (
-                f"a month with {vintages} vintages",
-                checkout.run("run", "--home", aged, "--timings"),
-            )
+        yield from (months | {"nothing new": unchanged}).items()
 
     return trial
 
 
-def _repeat_the_vintage(checkout: Checkout, home: Path, vintages: int, last: str) -> None:
+def _repeat_the_vintage(checkout: Checkout, home: Path, vintages: int) -> None:
     """Copies under earlier dates stand in for real vintages, which would take an hour to make."""
     with duckdb.connect(home / "reliability.duckdb") as db:
         tables = db.sql(
-            "select table_name from duckdb_columns() semi join duckdb_tables() using (table_name) "
-            "where column_name = 'as_of'"
+            "select table_name, 'month' in list(column_name) from duckdb_columns() "
+            "semi join duckdb_tables() using (table_name) "
+            "group by table_name having 'as_of' in list(column_name)"
         ).fetchall()
         (newest,) = db.sql("select as_of from vintages").fetchall()[0]
         for back in range(1, vintages):
-            for (table,) in tables:
+            for table, has_months in tables:
                 changed = f"last_day(as_of - interval {back} month) as as_of"
+                if has_months:
+                    changed += f", month - interval {back} month as month"
                 if table == "vintages":
                     changed += ", false as latest, published_at + interval 1 second as published_at"
                 copy = f"select * replace ({changed}) from {table} where as_of = ?"
                 db.execute(f"insert into {table} {copy}", [newest])
-    held_back = (home / "inbox" / last).rename(home / last)
-    checkout.run("run", "--home", home, "--force")
-    held_back.rename(home / "inbox" / last)
+    # The store takes the changed file in, as if its own runs had written it.
+    (home / ".store" / "presented.json").unlink()
+    checkout.run("run", "--home", home)
 
 
 def extracts(folder: Path) -> Trial:
@@ -97,8 +103,11 @@ def demo(checkout: Checkout, home: Path) -> Iterator[tuple[str, Measured]]:
 def report(title: str, trial: Trial, checkouts: list[Checkout], folder: Path) -> None:
     """The last of `checkouts` is the one that is judged."""
     homes = [Path(tempfile.mkdtemp(dir=folder)) / "home" for _ in checkouts]
-    turns = list(zip(*map(trial, checkouts, homes), strict=True))
-    runs = [turn[-1][1] for turn in turns]
+    measured: list[dict[str, Measured]] = [{} for _ in checkouts]
+    for turn in zip_longest(*map(trial, checkouts, homes)):
+        for own, each in zip(measured, turn, strict=True):
+            own.update([each] if each else [])
+    titles, runs = list(measured[-1]), list(measured[-1].values())
     with duckdb.connect(homes[-1] / "reliability.duckdb", read_only=True) as db:
         (rows,) = db.execute("select sum(rows_read) from deliveries").fetchall()[0]
     database, page = (
@@ -110,15 +119,18 @@ def report(title: str, trial: Trial, checkouts: list[Checkout], folder: Path) ->
         "peak GB": [f"{run.gigabytes:.2f}" for run in runs],
     }
     if len(checkouts) > 1:
-        theirs = [turn[0][1] for turn in turns]
-        lines[f"seconds of {checkouts[0].name}"] = [f"{run.seconds:.1f}" for run in theirs]
+        theirs = {title: run.seconds for title, run in measured[0].items()}
+        lines[f"seconds of {checkouts[0].name}"] = [
+            f"{theirs[title]:.1f}" if title in theirs else "" for title in titles
+        ]
         lines["times as fast"] = [
-            f"{old.seconds / new.seconds:.2f}" for old, new in zip(theirs, runs, strict=True)
+            f"{theirs[title] / run.seconds:.2f}" if title in theirs else ""
+            for title, run in measured[-1].items()
         ]
     for step in dict.fromkeys(step for run in runs for step in run.steps):
         lines[step] = [f"{run.steps[step]:.1f}" if step in run.steps else "" for run in runs]
     print(f"\n### {title}: {rows:,} rows; database {database:.0f} MB, report {page:.0f} MB\n")
-    print(f"| | {' | '.join(turn[-1][0] for turn in turns)} |\n|---|{'--:|' * len(runs)}")
+    print(f"| | {' | '.join(titles)} |\n|---|{'--:|' * len(runs)}")
     for label, cells in lines.items():
         print(f"| {label} | {' | '.join(cells)} |", flush=True)
 

@@ -205,5 +205,5 @@ def _query_for(db: duckdb.DuckDBPyConnection, output: Output, is_empty: bool) ->
     if output.verbatim:
         return f"from {source}"
     present = set(db.sql(f"from {source}").columns)
-    query = conformed(output.schema, source, present, ordered=output.ordered)
+    query = conformed(output.schema, source, present, output.ordered and not output.order_by)
     return f"{query} order by {output.order_by}" if output.order_by else query

@@ -48,7 +48,7 @@ class Output:
     verbatim: bool = False
     # Whether its rows are put in the order of its key.
     ordered: bool = True
-    # For a table without a key: the order of its rows, by columns that the stage gives.
+    # The order of its rows, if not that of its key, by columns that the stage gives.
     order_by: str = ""
     checks: tuple[Check, ...] = ()
     # An earlier asset of the same stage, if the graph should show this one as derived from it.

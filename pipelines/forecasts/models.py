@@ -12,11 +12,16 @@ _PARAMETERS = (
     "eaf_parameters",
     "growth_parameters",
 )
+# Empty cells take no room when they lie together, and half of the fits have no likelihood or test.
+_FULLEST_FIRST = ", ".join(["log_likelihood is null", "statistic is null", *ModelFit.table_key()])
 
 
 @stage(
     reads=[*_FITS, *_PARAMETERS],
-    writes=[published(ModelFit), published(ModelParameter, after="model_fits")],
+    writes=[
+        published(ModelFit, order_by=_FULLEST_FIRST),
+        published(ModelParameter, after="model_fits"),
+    ],
 )
 def list_models(context: Context) -> None:
     """List the fit of every model to every series, and its parameters."""
