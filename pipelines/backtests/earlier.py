@@ -17,9 +17,9 @@ class EarlierVintages:
         self._vintages = sorted(each for each in published if each[0] < inputs.as_of)
         self.digest = digest(self._vintages)
 
-    def rows(self, schema: type[Vintage], condition: str) -> pd.DataFrame:
-        names = [column.name for column in schema.table_columns()]
-        return self.select(schema, f"from earlier where {condition}").reindex(columns=names)
+    def rows(self, schema: type[Vintage], columns: str, condition: str) -> pd.DataFrame:
+        """With `as_of` and `unit` before these columns."""
+        return self.select(schema, f"select as_of, unit, {columns} from earlier where {condition}")
 
     def select(self, schema: type[Vintage], query: str) -> pd.DataFrame:
         """`query` reads the table as `earlier`. It has no result if no vintage had the table."""

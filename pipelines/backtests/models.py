@@ -31,7 +31,7 @@ _CHOOSING_ORIGINS = 12
         published(BacktestPrediction, ordered=False),
         published(ModelChoice, after="backtest_predictions"),
         published(Alert, after="backtest_predictions"),
-        published(UnavailableBacktest),
+        published(UnavailableBacktest, after="backtest_predictions"),
     ],
     figures_from=FIGURES_FROM,
 )

@@ -22,6 +22,7 @@ from schemas.performance import UnitEafForecast
 _MONTHS_SCORED = 24
 # The last year that a vintage forecasts ends up to four years after it.
 _MONTHS_SCORED_OF_EAF = 48
+_CHANCE = "horizon_hours, probability as predicted"
 Scored = Iterator[tuple[str, pd.DataFrame]]
 
 
@@ -53,20 +54,20 @@ def _since(context: Context, months: int) -> str:
 
 def _failures(context: Context, earlier: EarlierVintages) -> Scored:
     recent = _since(context, _MONTHS_SCORED)
-    chances = earlier.rows(OutageForecast, f"{recent} and probability is not null")
+    chances = earlier.rows(OutageForecast, _CHANCE, f"{recent} and probability is not null")
     if chances.empty:
         return
     history = History.read(context)
-    chances = _cases(history.units, chances).rename(columns={"probability": "predicted"})
+    chances = _cases(history.units, chances)
     if chances.empty:
         return
     for horizon, cases in chances[in_service(history, chances)].groupby("horizon_hours"):
         outcomes = RunOutcomes(history, cases).at(history.origin, slice(None), horizon)
         yield "outage", cases.assign(**outcomes._asdict())
     condition = f"{recent} and month = as_of + 1 and expected is not null"
-    counts = earlier.rows(OutageCountForecast, condition)
+    counts = earlier.rows(OutageCountForecast, "expected as predicted, lower, upper", condition)
     if len(counts):
-        cases = _cases(history.units, counts).rename(columns={"expected": "predicted"})
+        cases = _cases(history.units, counts)
         outcomes = CountOutcomes(history, cases).at(history.origin, slice(None), 1)
         yield "outage_count", cases.assign(horizon_hours=HOURS_A_MONTH, **outcomes._asdict())
 
@@ -75,7 +76,7 @@ def _cases(units: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
     """Of the units that are still known by the same name."""
     origin = (rows["as_of"].dt.year * 12 + rows["as_of"].dt.month - 1).to_numpy()
     ids = pd.Index(units["unit"]).get_indexer(rows["unit"])
-    return rows.assign(id=ids, origin=origin)[ids >= 0]
+    return rows.drop(columns="unit").assign(id=ids, origin=origin)[ids >= 0]
 
 
 def _outlook(context: Context, earlier: EarlierVintages) -> Scored:
@@ -99,16 +100,17 @@ def _outlook(context: Context, earlier: EarlierVintages) -> Scored:
         outcomes = lost.at(past.origin, slice(None), months)._asdict()
         forecast = {"predicted": cases[f"share_{months}"], "horizon_hours": months * HOURS_A_MONTH}
         yield "forced_loss", cases.assign(**forecast, **outcomes)
-    chances = earlier.rows(ReturnForecast, f"{recent} and state = 'forced'")
+    chances = earlier.rows(ReturnForecast, _CHANCE, f"{recent} and state = 'forced'")
     if len(chances):
         chances = _cases(past.units, chances).query(f"origin >= {past.first}")
         for horizon, cases in chances.groupby("horizon_hours"):
             outcomes = ReturnOutcomes(past, cases).at(past.origin, slice(None), horizon)._asdict()
-            yield "return", cases.assign(predicted=cases["probability"], **outcomes)
+            yield "return", cases.assign(**outcomes)
 
 
 def _availability(context: Context, earlier: EarlierVintages) -> Scored:
-    rows = earlier.rows(UnitEafForecast, f"{_since(context, _MONTHS_SCORED_OF_EAF)} and selected")
+    condition = f"{_since(context, _MONTHS_SCORED_OF_EAF)} and selected"
+    rows = earlier.rows(UnitEafForecast, "year, eaf_pct as predicted, lower, upper", condition)
     if rows.empty:
         return
     ahead = rows["year"] + 1 - rows.groupby(["as_of", "unit"])["year"].transform("min")
@@ -116,7 +118,5 @@ def _availability(context: Context, earlier: EarlierVintages) -> Scored:
         "select series as unit, year, eaf_pct as observed from eaf_history "
         "where series_kind = 'unit'"
     )
-    rows = rows.assign(
-        predicted=rows["eaf_pct"], horizon_hours=12 * HOURS_A_MONTH * ahead, weight=1
-    )
+    rows = rows.assign(horizon_hours=12 * HOURS_A_MONTH * ahead, weight=1)
     yield "eaf", rows.merge(years, on=["unit", "year"])

@@ -20,7 +20,7 @@ _RENAMED = {"series": "series_id", "density": "density_per_hour", "hazard": "haz
     settings=["window_interval_hours"],
     writes=[
         published(Window),
-        published(FailureCount),
+        published(FailureCount, after="windows"),
         published(LifeTableRow, after="windows"),
         side(ModelFit, "window_fits"),
         side(ModelParameter, "window_parameters"),

@@ -6,7 +6,7 @@ from schemas.performance import SeriesEafForecast, UnitEafForecast
 
 @stage(
     reads=["eaf_of_units", "eaf_of_series", "eaf_of_this_year"],
-    writes=[published(UnitEafForecast), published(SeriesEafForecast)],
+    writes=[published(UnitEafForecast), published(SeriesEafForecast, after="forecast_eaf")],
     figures_from=["eaf_history.eaf_pct", "eaf_history.age"],
 )
 def forecast_yearly_eaf(context: Context) -> None:

@@ -21,8 +21,8 @@ _NEW = 1e9
     reads=["element_records", "load_mode_records", "timeline", "units"],
     settings=["element_horizons_hours", "element_target"],
     writes=[
-        published(ElementForecast),
         published(SectionRisk),
+        published(ElementForecast, after="element_sections"),
         side(ModelFit, "element_fits"),
     ],
     figures_from=[

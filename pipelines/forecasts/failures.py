@@ -15,7 +15,7 @@ from schemas.forecasts import OutageForecast, ResidualLifeForecast, UsualCount
     settings=SETTINGS,
     writes=[
         published(OutageForecast),
-        published(ResidualLifeForecast),
+        published(ResidualLifeForecast, after="forecast_outage"),
         side(UsualCount),
         side(ModelFit, "failure_fits"),
         side(ModelParameter, "candidate_parameters"),

@@ -33,7 +33,7 @@ _TOO_SLOWLY = "run to failure: the hazard rises too slowly for maintenance by ag
     writes=[
         published(MaintenanceAge),
         published(NextComponentForecast),
-        published(NextComponentBacktest),
+        published(NextComponentBacktest, after="forecast_next_component"),
     ],
     figures_from=["durations.hours", "durations.entry_hours", "durations.failed"],
 )

@@ -30,7 +30,7 @@ _GAPS = {
 
 @stage(
     reads=["series", "durations"],
-    writes=[published(SeriesStatistic), published(SurvivalPoint)],
+    writes=[published(SurvivalPoint), published(SeriesStatistic, after="survival_curves")],
     figures_from=["durations.hours", "durations.failed"],
 )
 def describe_series(context: Context) -> Iterator[Given]:
