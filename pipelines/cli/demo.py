@@ -7,10 +7,11 @@ from pathlib import Path
 from pipelines.cli.add import add_files
 from pipelines.cli.init import make_home
 from pipelines.cli.printing.terminal import say
-from pipelines.cli.run import run_refit
+from pipelines.cli.run import SHARED_WORK, run_refit
 from pipelines.core.errors import UserError
 from pipelines.core.home import HOME_VARIABLE, Home
 from pipelines.core.inbox import files_under
+from pipelines.core.second_process import second_process
 
 _LABEL = "DEMO.txt"
 _TEXT = "This is the demo: a synthetic fleet, and tables from published papers."
@@ -29,19 +30,12 @@ def run_demo(folder: str | None) -> int:
     labelled = settings.replace('# report_label = ""', f'report_label = "{_TEXT}"')
     home.settings_file.write_text(labelled, encoding="utf-8")
     say(_TEXT)
-    add_files(
-        home,
-        [
-            path
-            for path in files_under(_data())
-            if path.suffix == ".csv" and path.name != "truth.csv"
-        ],
-        None,
-        replace=True,
-    )
-    # A run first lets new files settle, and by the end of this import they have.
-    importlib.import_module("pipelines.orchestration.launch")
-    return run_refit(home)
+    extracts = [p for p in files_under(_data()) if p.suffix == ".csv" and p.name != "truth.csv"]
+    with second_process(*SHARED_WORK):
+        add_files(home, extracts, None, replace=True)
+        # A run first lets new files settle, and by the end of this import they have.
+        importlib.import_module("pipelines.orchestration.launch")
+        return run_refit(home)
 
 
 def _data() -> Path:

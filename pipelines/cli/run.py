@@ -20,7 +20,11 @@ from pipelines.orchestration.unattended.webhook import report_failure, send_wait
 from pipelines.publish.completion import is_up_to_date, last_notes
 
 FILE_QUARANTINED = 3
-_SHARED_WORK = ("pipelines.fits.outlook.origins", "pipelines.publish.gallery")
+SHARED_WORK = (
+    "pipelines.ingest.parsed",
+    "pipelines.fits.outlook.origins",
+    "pipelines.publish.gallery",
+)
 _NEEDED_LAST = ("pipelines.publish.gallery", "pipelines.publish.report.page")
 
 
@@ -58,7 +62,7 @@ def _refit(
             say(f"{opening}: the vintage {inputs.as_of} is up to date.")
         else:
             damaged = set(home.root.glob("reliability.damaged-*"))
-            with StepDisplay() as display, second_process(*_SHARED_WORK):
+            with StepDisplay() as display, second_process(*SHARED_WORK):
                 from pipelines.orchestration.graph import GRAPH
                 from pipelines.orchestration.launch import launch
 

@@ -14,12 +14,12 @@ import pyarrow.parquet as pq
 from pipelines.core.code import code_digest
 from pipelines.core.errors import Unreadable
 from pipelines.core.inbox import InboxFile
+from pipelines.core.second_process import on_two_cores, second_process
 from pipelines.core.store.atomic import replacing
 from pipelines.core.store.sealed import digest, seal, unseal
 from pipelines.core.workers import Workers
 from pipelines.ingest.extract import Extract, Problem, Table
 from pipelines.ingest.files import limits
-from pipelines.ingest.helper import helping
 from pipelines.ingest.reader import Reader
 
 _SEAL = "delivery.json"
@@ -37,6 +37,8 @@ _RARE = (
     "component",
 )
 _BATCH_BYTES = 64 * 2**20
+# Fewer are parsed before a second process has started.
+_BACKLOG_FILES = 24
 
 
 @dataclass(frozen=True)
@@ -91,8 +93,7 @@ class ParsedFiles:
         found = {file.name: self.stored(file) for file in files}
         waiting = [file for file in files if found[file.name] is None and file.settled]
         if not workers.is_cluster:
-            with helping(self._stored_or_read, waiting):
-                found |= {file.name: self._stored_or_read(file) for file in waiting}
+            found |= zip((file.name for file in waiting), self._read_all(waiting), strict=True)
             waiting = []
         while waiting:
             batch: list[tuple[str, bytes | Problem]] = []
@@ -107,9 +108,14 @@ class ParsedFiles:
             waiting = waiting[len(batch) :]
         return {name: parsed for name, parsed in found.items() if parsed}
 
-    def _stored_or_read(self, file: InboxFile) -> Parsed:
-        if parsed := self.stored(file):
-            return parsed
+    def _read_all(self, files: Sequence[InboxFile]) -> list[Parsed]:
+        """A backlog is shared with the second process, since pandas uses one core."""
+        if len(files) < _BACKLOG_FILES:
+            return [self._read(file) for file in files]
+        with second_process(__name__):
+            return on_two_cores(self._read, files)
+
+    def _read(self, file: InboxFile) -> Parsed:
         data = self._load(file)
         extract = read_loaded(self.reader, (file.path.name, data))
         return self.keep(_as_read(file, data, extract), extract)
