@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from pipelines.backtests.metrics import FIGURES
 from pipelines.core.arrays.columns import arrow_schema, coded, table_of
-from pipelines.core.arrays.groups import changes, month_numbers
+from pipelines.core.arrays.groups import month_numbers
 from pipelines.core.arrays.rows import Rows
 from pipelines.core.stage import Context
 from pipelines.core.store.tables import stored_parts
@@ -67,9 +67,8 @@ def places_of(stored: Path) -> dict[tuple[str, int], list[int]]:
     """The row groups of the stored table that have each target and horizon."""
     found: dict[tuple[str, int], list[int]] = {}
     for group, part in enumerate(stored_parts(stored, ["target", "horizon_hours"])):
-        targets, horizons = part["target"].combine_chunks(), part["horizon_hours"].to_numpy()
-        first = np.flatnonzero(changes(targets.indices.to_numpy(), horizons))
-        for key in set(zip(targets.take(first).to_pylist(), horizons[first].tolist(), strict=True)):
+        pairs = part.group_by(part.column_names, use_threads=False).aggregate([])
+        for key in zip(*pairs.to_pydict().values(), strict=True):
             found.setdefault(key, []).append(group)
     return found
 
