@@ -56,12 +56,12 @@ def backtest_models(context: Context) -> Iterator[Given]:
     origins = range(max(first, history.origin - tested), history.origin)
     with ThreadPoolExecutor(1) as pool:
         failures = pool.submit(track_records, history, past, window, cache)
-        outlook = OutlookRecord(context, history, range(first, history.origin), window)
+        outlook = OutlookRecord(context, history, range(first, history.origin), origins, window)
         outage, count = failures.result()
     records = (outage, count, outlook.loss, outlook.back)
     choices = context.frame("from eaf_choices").to_dict("records")
     with ThreadPoolExecutor(1) as pool:
-        megawatts = pool.submit(outlook.megawatts, origins)
+        megawatts = pool.submit(outlook.megawatts)
         chosen = threaded(lambda own: (own.champions_of(origins), list(own.choices())), records)
         for record, (champions, rows) in zip(records, chosen, strict=True):
             choices += rows

@@ -43,10 +43,13 @@ _RETURN = Target(
 class OutlookRecord:
     """`loss` and `back` are the records of forced_loss and of return."""
 
-    def __init__(self, context: Context, history: History, origins: range, window: int) -> None:
+    def __init__(
+        self, context: Context, history: History, origins: range, tested: range, window: int
+    ) -> None:
+        """Those of `origins` that come before the `tested` ones choose the first champions."""
         self._past, self._history = Past.read(context), history
         cache = OriginCache(context, fitted.__name__, "outlook_digests")
-        self._frames = fitted.past_outlooks(context.workers, cache, self._past, origins)
+        self._frames = fitted.past_outlooks(context.workers, cache, self._past, origins, tested)
         names = pd.Index(history.units["unit"])
         for slot in ("losses", "returns"):
             if len(frame := self._frames[slot]):
@@ -67,8 +70,8 @@ class OutlookRecord:
 
     def next_month(self, counts: TrackRecord, origins: range) -> Iterator[pa.Table]:
         """Rows of backtest_predictions for the month's EAF, and for the published count."""
-        cases = self._frames["losses"]
-        if cases.empty:
+        cases, intervals = self._frames["losses"], self._frames["intervals"]
+        if intervals.empty:
             return
         champion = pd.Series(_LOSS.default, cases.index)
         tested = self.loss.between(origins.start, origins.stop)
@@ -83,21 +86,20 @@ class OutlookRecord:
         none = np.full(len(cases), np.nan)
         forecasts = {
             "predicted": np.array([eaf, cases["usual eaf"]]),
-            "lower": np.array([np.minimum(cases["lower"], eaf), none]),
-            "upper": np.array([np.maximum(cases["upper"], eaf), none]),
+            "lower": np.array([np.minimum(intervals["lower"], eaf), none]),
+            "upper": np.array([np.maximum(intervals["upper"], eaf), none]),
         }
         past = Cases.of(self._history, cases, 100 * (1 - lost), weight)
         yield past.rows("eaf_month", HOURS_A_MONTH, ("champion", FAIR), forecasts, weight > 0)
         yield _counts(counts, origins, cases[["id", "origin"]].assign(exposure=exposure))
 
-    def megawatts(self, origins: range) -> pd.DataFrame:
+    def megawatts(self) -> pd.DataFrame:
         """The rows of backtest_unavailable."""
         forecasts, rows = self._frames["megawatts"], []
         for (origin, scope), own in (
             forecasts.groupby(["origin", "scope"]) if len(forecasts) else ()
         ):
-            if origin in origins:
-                rows += _tested_weeks(self._past, origin, scope, own)
+            rows += _tested_weeks(self._past, origin, scope, own)
         return pd.concat(rows) if rows else pd.DataFrame()
 
 

@@ -1,6 +1,6 @@
 """Every candidate's outlook at a past origin, by the code that makes the live one."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -22,47 +22,56 @@ from relmodels import outlook
 
 # The weeks ahead whose percentiles of MW are tested.
 WEEKS_TESTED = 4
-SLOTS = ("losses", "returns", "megawatts")
+# Origins that only serve to choose the first champions need no more than this.
+_FOR_CHOOSING = ("losses", "returns")
+# The rows of "intervals" are those of "losses".
+_SLOTS = (*_FOR_CHOOSING, "intervals", "megawatts")
 _MOST_SHARDS = 6
 Frames = dict[str, pd.DataFrame]
 
 
 def past_outlooks(
-    workers: Workers, cache: OriginCache, past: Past, origins: Sequence[int]
+    workers: Workers, cache: OriginCache, past: Past, origins: range, tested: range
 ) -> Frames:
-    """For each of SLOTS, the rows of all origins. Only new origins are fitted."""
-    recalled = {origin: {slot: cache.recall(slot, origin) for slot in SLOTS} for origin in origins}
-    found = {
-        origin: {slot: frame for slot, frame in frames.items() if frame is not None}
-        for origin, frames in recalled.items()
-    }
-    missing = [origin for origin, frames in found.items() if len(frames) < len(SLOTS)]
+    """For each slot, the rows of all origins that need it. Only new origins are fitted."""
+    found: dict[int, Frames] = {}
+    missing = []
+    for origin in origins:
+        slots = _SLOTS if origin in tested else _FOR_CHOOSING
+        recalled = {slot: cache.recall(slot, origin) for slot in slots}
+        found[origin] = {slot: frame for slot, frame in recalled.items() if frame is not None}
+        if len(found[origin]) < len(slots):
+            missing.append(origin)
     batches = [missing[start::_MOST_SHARDS] for start in range(min(len(missing), _MOST_SHARDS))]
-    for fitted in workers.map(partial(_at_origins, past), batches, len(past.units) < FEW_UNITS):
+    fit = partial(_at_origins, past, tested)
+    for fitted in workers.map(fit, batches, len(past.units) < FEW_UNITS):
         for origin, frames in fitted.items():
             found[origin] = frames
             for slot, frame in frames.items():
                 cache.remember(slot, origin, frame)
     stacked = {}
-    for slot in SLOTS:
-        parts = [own[slot].assign(origin=at) for at, own in found.items() if len(own[slot])]
+    for slot in _SLOTS:
+        parts = [own[slot].assign(origin=at) for at, own in found.items() if len(own.get(slot, ()))]
         stacked[slot] = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
     return stacked
 
 
-def _at_origins(past: Past, origins: list[int]) -> dict[int, Frames]:
-    return {origin: frames_at(past.until(origin)) for origin in origins}
+def _at_origins(past: Past, tested: range, origins: list[int]) -> dict[int, Frames]:
+    return {origin: _frames_at(past.until(origin), origin in tested) for origin in origins}
 
 
-def frames_at(past: Past) -> Frames:
+def _frames_at(past: Past, is_tested: bool) -> Frames:
     if not len(past.active):
-        return {slot: pd.DataFrame({"unit": pd.Series(dtype=str)}) for slot in SLOTS}
+        return {slot: pd.DataFrame({"unit": pd.Series(dtype=str)}) for slot in _SLOTS}
     model = Model(past)
     found = model.by_month()
+    frames = {"losses": _losses(model, found), "returns": _returns(model)}
+    if not is_tested:
+        return frames
+    _, lower, upper = eaf_interval(found, 0, model.month_edges[1])
     weekly = list(_megawatts(model, found))
-    return {
-        "losses": _losses(model, found),
-        "returns": _returns(model),
+    return frames | {
+        "intervals": pd.DataFrame({"lower": lower, "upper": upper}),
         "megawatts": pd.concat(weekly) if weekly else pd.DataFrame({"name": pd.Series(dtype=str)}),
     }
 
@@ -70,7 +79,6 @@ def frames_at(past: Past) -> Frames:
 def _losses(model: Model, found: outlook.Outlook) -> pd.DataFrame:
     """A row per active unit, and a column per figure, model and months ahead."""
     past, edges, columns = model.past, model.month_edges, {}
-    _, columns["lower"], columns["upper"] = eaf_interval(found, 0, edges[1])
     columns["usual eaf"] = 100 * (1 - credible_share(past, *KINDS)).clip(0, 1)
     for name, rival in FORCED_LOSS.items():
         shares = rival(model, found)
