@@ -1,5 +1,6 @@
 """Each inbox file, parsed once and kept until it, its profiles or the reading settings change."""
 
+import gc
 import shutil
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, replace
@@ -116,6 +117,8 @@ class ParsedFiles:
             return on_two_cores(self._read, files)
 
     def _read(self, file: InboxFile) -> Parsed:
+        # The last file's frames lie in cycles, and a command seldom collects those by itself.
+        gc.collect(0)
         data = self._load(file)
         extract = read_loaded(self.reader, (file.path.name, data))
         return self.keep(_as_read(file, data, extract), extract)
