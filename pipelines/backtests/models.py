@@ -68,7 +68,7 @@ def backtest_models(context: Context) -> Iterator[Given]:
             for part in _predictions(record, origins, champions):
                 yield {"backtest_predictions": part}
     for part in (
-        *outlook.next_month(count, origins),
+        *outlook.next_month(count),
         stored_predictions(context, "eaf_predictions"),
     ):
         yield {"backtest_predictions": part}

@@ -47,7 +47,7 @@ class OutlookRecord:
         self, context: Context, history: History, origins: range, tested: range, window: int
     ) -> None:
         """Those of `origins` that come before the `tested` ones choose the first champions."""
-        self._past, self._history = Past.read(context), history
+        self._past, self._history, self._tested = Past.read(context), history, tested
         cache = OriginCache(context, fitted.__name__, "outlook_digests")
         self._frames = fitted.past_outlooks(context.workers, cache, self._past, origins, tested)
         names = pd.Index(history.units["unit"])
@@ -68,12 +68,12 @@ class OutlookRecord:
         names = [f"{target.figure} {m} {h}" for m in target.models for h in target.horizons]
         return pd.DataFrame(columns=names, dtype=float).assign(id=0, origin=0)
 
-    def next_month(self, counts: TrackRecord, origins: range) -> Iterator[pa.Table]:
+    def next_month(self, counts: TrackRecord) -> Iterator[pa.Table]:
         """Rows of backtest_predictions for the month's EAF, and for the published count."""
         cases, intervals = self._frames["losses"], self._frames["intervals"]
         if intervals.empty:
             return
-        champion = pd.Series(_LOSS.default, cases.index)
+        origins, champion = self._tested, pd.Series(_LOSS.default, cases.index)
         tested = self.loss.between(origins.start, origins.stop)
         champion.loc[self.loss.cases.index[tested]] = self.loss.champions_of(origins)
         cases = cases[cases["origin"] >= origins.start]
