@@ -30,12 +30,14 @@ def synthetic_fleet(inbox: Path, vintages: int) -> Trial:
         shutil.copytree(inbox, home / "inbox", ignore=shutil.ignore_patterns("truth.csv"))
         last = max((home / "inbox").iterdir())
         held_back = last.rename(home / last.name)
-        yield "first load", checkout.run("run", "--home", home, "--timings")
+        first_load = checkout.run("run", "--home", home, "--timings")
         homes = {"one more month": home}
         if vintages > 1 and checkout == Checkout():
             aged = shutil.copytree(home, home.with_suffix(".aged"))
             _repeat_the_vintage(checkout, aged, vintages)
             homes[f"a month with {vintages} vintages"] = aged
+        # Ageing takes minutes, and must not come between the months that are compared.
+        yield "first load", first_load
         months = {}
         for title, each in homes.items():
             (each / held_back.name).rename(each / "inbox" / last.name)
