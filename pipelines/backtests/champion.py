@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 from scipy.special import stdtrit
 
 from pipelines.fits.failures.candidates import DEFAULTS
@@ -47,7 +48,7 @@ def choose(
 
 def _sums(lead: Floats, fleets: np.ndarray, labels: np.ndarray) -> tuple[Floats, np.ndarray]:
     """Each model's lead in each fleet's cases of one label, and the fleet of each such sum."""
-    keys, group = np.unique(fleets.astype(np.int64) << 32 | labels, return_inverse=True)
+    group, keys = pd.factorize(fleets.astype(np.int64) << 32 | labels, sort=True)
     return np.array([np.bincount(group, each) for each in lead], dtype=np.float64), keys >> 32
 
 

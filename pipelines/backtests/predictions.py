@@ -43,17 +43,19 @@ class Cases:
     ) -> pa.Table:
         """`forecasts` has "predicted", and perhaps "lower" and "upper", each as [model, case]."""
         made = kept & ~np.isnan(forecasts["predicted"])
-        model, case = np.nonzero(made)
+        case = np.concatenate([np.flatnonzero(own) for own in made])
+        place, origins = pd.factorize(self.origins)
+        days = last_days(origins).astype("datetime64[D]").astype(np.int32)[place]
         columns = {
-            "target": coded([target], np.zeros_like(case)),
-            "origin": last_days(self.origins).astype("datetime64[D]").view(np.int64)[case],
-            "unit": coded(self.units, self.ids[case]),
-            "model": coded(models, model),
+            "target": coded([target], np.zeros(len(case), dtype=np.int32)),
+            "origin": days.take(case),
+            "unit": coded(self.units, self.ids.astype(np.int32).take(case)),
+            "model": coded(models, np.arange(len(made), dtype=np.int32).repeat(made.sum(axis=1))),
             "horizon_hours": np.full(len(case), horizon_hours),
             **dict.fromkeys(("lower", "upper"), pa.nulls(len(case), pa.float64())),
             **{name: values[made] for name, values in forecasts.items()},
-            "observed": self.observed[case],
-            "weight": self.weight[case],
+            "observed": self.observed.take(case),
+            "weight": self.weight.take(case),
         }
         return table_of(BacktestPrediction, columns)
 

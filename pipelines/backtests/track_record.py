@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,7 @@ from pipelines.fits.failures.history import Floats, History
 from pipelines.fits.failures.origins import COUNT_MONTHS, OriginCache, blank_frame
 
 HOURS_A_MONTH = 730
+_KEY = ("origin", "id")
 
 
 @dataclass(frozen=True)
@@ -58,16 +59,17 @@ class TrackRecord:
     outcomes: Outcomes
     window: int
     cache: OriginCache
+    _champions: dict[range, np.ndarray] = field(default_factory=dict, init=False)
 
     def between(self, first: int, end: int) -> slice:
-        return slice(*self.cases["origin"].to_numpy().searchsorted([first, end]))
+        return slice(*self._columns["origin"].searchsorted([first, end]))
 
     def figures(
         self, figure: str, horizon: int, cases: slice, models: Sequence[str] | None = None
     ) -> Floats:
         """As [model, case]."""
         names = (f"{figure} {model} {horizon}" for model in models or self.target.models)
-        return np.array([self.cases[name].to_numpy()[cases] for name in names])
+        return np.array([self._columns[name][cases] for name in names])
 
     def champions(self, origin: int) -> np.ndarray:
         """For each case of this origin, the model whose forecast would have been published."""
@@ -78,11 +80,15 @@ class TrackRecord:
         if (known := self.cache.recall(slot, origin)) is None:
             known = pd.DataFrame({"fleet": self._names, "model": self._choose(origin)[0]})
             self.cache.remember(slot, origin, known)
-        chosen = known.set_index("fleet")["model"].reindex(self._names, fill_value=0).to_numpy()
+        by_fleet = dict(zip(known["fleet"].tolist(), known["model"].tolist(), strict=True))
+        chosen = np.array([by_fleet.get(name, 0) for name in self._names.tolist()])
         return self._usable(chosen[self._fleets[cases]], cases)
 
     def champions_of(self, origins: range) -> np.ndarray:
-        return np.concatenate([np.zeros(0, int), *map(self.champions, origins)])
+        if origins not in self._champions:
+            found = map(self.champions, origins)
+            self._champions[origins] = np.concatenate([np.zeros(0, int), *found])
+        return self._champions[origins]
 
     def choices(self) -> Iterator[dict[str, object]]:
         """The rows of model_choices at as_of."""
@@ -100,6 +106,10 @@ class TrackRecord:
                 skill=1 - losses[chosen[fleet], fleet] / base if base > 0 else np.nan,
                 n=int(counts[fleet]),
             )
+
+    @cached_property
+    def _columns(self) -> dict[str, np.ndarray]:
+        return {name: self.cases[name].to_numpy() for name in self.cases}
 
     @cached_property
     def _names(self) -> pd.Index:
@@ -140,8 +150,8 @@ class TrackRecord:
             target.default,
             fleets[used],
             size,
-            origins=self.cases["origin"].to_numpy()[cases][used],
-            units=self.cases["id"].to_numpy()[cases][used],
+            origins=self._columns["origin"][cases][used],
+            units=self._columns["id"][cases][used],
         )
         return chosen, totals, np.bincount(fleets, scored, size)
 
@@ -149,24 +159,42 @@ class TrackRecord:
 def track_records(
     history: History, past: dict[int, pd.DataFrame], window: int, cache: OriginCache
 ) -> tuple[TrackRecord, TrackRecord]:
-    """Those of `outage` and `outage_count`."""
-    past = past or {history.origin: blank_frame(history.horizons)}
-    cases = pd.concat(past, names=["origin", None]).reset_index("origin")
-    cases["id"] = pd.Index(history.units["unit"]).get_indexer(cases.pop("unit"))
+    """Those of `outage` and `outage_count`. They take their rows out of `past`."""
+    cases = _stacked(past or {history.origin: blank_frame(history.horizons)}, history)
+    past.clear()
     hours = history.horizons
     outage = Target("outage", OUTAGE, "chance", hours, hours, "log loss", _log_loss)
     count = Target(
         "outage_count", OUTAGE_COUNT, "mean", COUNT_MONTHS, (1, 3), "deviance", _half_deviance
     )
-    chances, counts = cases.filter(regex="^(chance|id$|origin$)"), cases.filter(regex="^(?!chance)")
-    chances = chances[
-        in_service(history, cases) & cases.filter(regex="^chance").notna().any(axis=1)
-    ]
-    counts = counts[cases.filter(regex="^mean").notna().any(axis=1)]
+    running = in_service(history, pd.DataFrame({name: cases[name] for name in _KEY}))
+    chances = _taken(cases, "chance", running & _has_any(cases, "chance"))
+    counts = _taken(cases, "", _has_any(cases, "mean"))
     return (
         TrackRecord(outage, history, chances, RunOutcomes(history, chances), window, cache),
         TrackRecord(count, history, counts, CountOutcomes(history, counts), window, cache),
     )
+
+
+def _stacked(frames: Mapping[int, pd.DataFrame], history: History) -> dict[str, np.ndarray]:
+    units = pd.concat([frame["unit"] for frame in frames.values()])
+    figures = next(iter(frames.values())).columns.drop("unit")
+    return {
+        "origin": np.repeat(list(frames), [len(frame) for frame in frames.values()]),
+        "id": pd.Index(history.units["unit"]).get_indexer(units),
+        **{name: np.concatenate([f[name].to_numpy() for f in frames.values()]) for name in figures},
+    }
+
+
+def _has_any(cases: Mapping[str, np.ndarray], figure: str) -> np.ndarray:
+    return ~np.all([np.isnan(cases[name]) for name in cases if name.startswith(figure)], axis=0)
+
+
+def _taken(cases: dict[str, np.ndarray], figure: str, rows: np.ndarray) -> pd.DataFrame:
+    """These rows of the columns of a figure, which leave `cases` so that their memory is freed."""
+    names = [name for name in cases if name.startswith(figure) and name not in _KEY]
+    columns = {name: cases[name][rows] for name in _KEY}
+    return pd.DataFrame(columns | {name: cases.pop(name)[rows] for name in names}, copy=False)
 
 
 def _log_loss(observed: Floats, predicted: Floats) -> Floats:

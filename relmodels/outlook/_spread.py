@@ -7,13 +7,14 @@ of y, since losses range from an hour to the whole period.
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
-from relmodels._batch import Floats
+from relmodels._batch import Floats, Ints
 from relmodels.outlook._streams import Flow
 
-_RANGES = (4, 1 / 2, 1 / 16)
+_RANGES = (1 / 16, 1 / 2, 4)
 _NODES, _POINTS_A_NODE = 64, 8
 # Damping the far nodes keeps a sum beyond the grid from wrapping round onto its start.
 _DAMPING = 1e-5 ** (np.arange(_NODES) / _NODES)
@@ -33,24 +34,28 @@ def loss_quantiles(
     """As [chance, unit]. Each flow comes with its expected starts in every step."""
     parts = [_Part(flow, starts, edges, first, end) for flow, starts in flows]
     found = np.full((len(chances), units), np.inf)
-    rows = np.arange(units)
+    # The finest grid that reaches a quantile gives it, so the coarser are for the units left.
+    left = np.arange(units)
     for reach in _RANGES:
-        width = reach / _NODES
+        width, rows = reach / _NODES, np.arange(len(left))
         places = (np.arange(_NODES * _POINTS_A_NODE) + 0.5) / _POINTS_A_NODE
         shares = -np.expm1(-width * places)
-        exponent, entering = np.zeros((2, units, _NODES // 2 + 1), dtype=complex)
+        exponent, entering = np.zeros((2, len(left), _NODES // 2 + 1), dtype=complex)
         for part in parts:
-            part.add(shares, exponent, entering)
-        masses = np.fft.irfft(np.exp(exponent) * (1 + entering)) / _DAMPING
+            part.add(shares, left, exponent, entering)
+        entering += 1
+        entering *= np.exp(exponent, out=exponent)
         # The mass at a node stands for the half cells on both sides of it.
-        below = np.pad(masses.cumsum(axis=1), ((0, 0), (1, 0)))
+        below = (np.fft.irfft(entering) / _DAMPING).cumsum(axis=1)
         for chance, own in zip(chances, found, strict=True):
-            node = (below[:, 1:] >= chance).argmax(axis=1)
-            low, high = below[rows, node], below[rows, node + 1]
+            node = (below >= chance).argmax(axis=1)
+            low, high = below[rows, node - 1], below[rows, node]
             y = width * np.where(
                 node, node - 0.5 + (chance - low) / np.maximum(high - low, 1e-12), 0
             )
-            np.copyto(own, y, where=high >= chance)
+            own[left] = np.where((high >= chance) & np.isinf(own[left]), y, own[left])
+        if not len(left := np.flatnonzero(np.isinf(found).any(axis=0))):
+            break
     return -np.expm1(-found)
 
 
@@ -75,46 +80,65 @@ class _Part:
             weight = flow.depth / self._depths.mean(axis=0)[flow.law]
             self._new, self._carried = self._new * weight, self._carried * weight
 
-    def add(self, shares: Floats, exponent: np.ndarray, entering: np.ndarray) -> None:
-        """Add to the logarithm of the transform, and to that of the outage entered with."""
-        flow = self._flow
+    def add(self, shares: Floats, units: Ints, exponent: np.ndarray, entering: np.ndarray) -> None:
+        """Add to these units' logarithm of the transform, and to that of the outage entered with."""
+        flow, law = self._flow, self._flow.law[units]
         filled = shares[:, None, None] / self._depths
         hours = np.minimum(filled, 1) * self._length
         if self._new.any():
             tail = (np.maximum(1 - filled, 0) * flow.survival(hours)).mean(axis=1)
-            new = self._new[:, None] * _transform(tail)[flow.law]
             if flow.rate_variance.any():
-                doubt = np.maximum(flow.rate_variance, 1e-6)[:, None]
-                new = _log(1 - doubt * new) * (-1 / doubt)
-            exponent += new
+                doubt = np.maximum(flow.rate_variance[units], 1e-6)
+                new = _times(-doubt * self._new[units], _transform(tail).take(law, axis=0))
+                exponent += _times(-1 / doubt, _log1p(new))
+            else:
+                exponent += _times(self._new[units], _transform(tail).take(law, axis=0))
         if self._carried.any():
             tail = ((filled < 1) * self._lasting_on(hours)).mean(axis=1)
             target = entering if flow.is_outage else exponent
-            target += self._carried[:, None] * _transform(tail)[flow.law]
-        if len(flow.open):
-            cases = np.flatnonzero(flow.lasting(np.array([self._begins])) > _NEGLIGIBLE)
+            target += _times(self._carried[units], _transform(tail).take(law, axis=0))
+        if len(cases := self._open[np.isin(flow.open[self._open], units)]):
             middles = shares[_POINTS_A_NODE // 4 :: _POINTS_A_NODE // 2, None]
             filled = middles / np.maximum(flow.open_depth[cases], 1e-6)
             tail = (filled < 1) * flow.lasting(self._begins + filled * self._length, cases)
+            places = units.searchsorted(flow.open[cases])
             if flow.is_outage:
-                np.add.at(entering, flow.open[cases], _transform(tail))
+                np.add.at(entering, places, _transform(tail))
             else:
-                np.add.at(exponent, flow.open[cases], _log(1 + _transform(tail) + 1e-300))
+                np.add.at(exponent, places, np.log(1 + _transform(tail) + 1e-300))
+
+    @cached_property
+    def _open(self) -> Ints:
+        """Those under way that may last into the period."""
+        if not len(self._flow.open):
+            return self._flow.open
+        return np.flatnonzero(self._flow.lasting(np.array([self._begins])) > _NEGLIGIBLE)
 
     def _lasting_on(self, hours: Floats) -> Floats:
         """Of one that began before the period and reached it: the chance of so many hours more."""
-        grid = np.append(0, np.geomspace(0.05, self._length, 60))
-        later, sooner = self._flow.integrals(np.array([grid + self._begins, grid]))[0]
-        chance = (later - sooner) / later[0]
+        grid, chance = self._lasting_by_law
         columns = (np.interp(hours[..., law], grid, chance[:, law]) for law in range(len(chance.T)))
         return np.stack(list(columns), axis=-1)
 
+    @cached_property
+    def _lasting_by_law(self) -> tuple[Floats, Floats]:
+        grid = np.append(0, np.geomspace(0.05, self._length, 60))
+        later, sooner = self._flow.integrals(np.array([grid + self._begins, grid]))[0]
+        return grid, (later - sooner) / later[0]
 
-def _log(values: np.ndarray) -> np.ndarray:
-    """numpy's complex logarithm takes great pains near 1, which is where these lie."""
-    logs = np.empty_like(values)
-    logs.real, logs.imag = np.log(np.abs(values)), np.angle(values)
-    return logs
+
+def _times(factors: Floats, rows: np.ndarray) -> np.ndarray:
+    """Complex rows times real factors, in place. numpy would make the factors complex."""
+    parts = rows.view(np.float64)
+    parts *= factors[:, None]
+    return rows
+
+
+def _log1p(values: np.ndarray) -> np.ndarray:
+    """In place, where the real part is above -1. numpy's is slow, and loses digits near 0."""
+    x, y = values.real.copy(), values.imag.copy()
+    values.real, values.imag = np.log1p(x * (2 + x) + y * y) / 2, np.arctan(y / (1 + x))
+    return values
 
 
 def _transform(tail: Floats) -> np.ndarray:

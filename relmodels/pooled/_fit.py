@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -90,11 +91,11 @@ class PooledFit(Fit, Selectable):
         nothing = ("n", "n_failures", "_failures", "_exposure", "_slope")
         return replace(self, **{name: 0 * getattr(self, name) for name in nothing})
 
-    @property
+    @cached_property
     def _point(self) -> Floats:
         return self._fleets.points[self._fleet]
 
-    @property
+    @cached_property
     def _posterior(self) -> tuple[Floats, Floats]:
         """Shape and rate of the factor's gamma distribution."""
         a = np.exp(self._point[..., -1])

@@ -56,20 +56,22 @@ class WeibullHazard:
             return np.maximum(np.log(np.array([entry, hours]) / self.centre), -1e30)
 
     def added(self, point: Floats, stretches: Floats) -> Added:
+        """Stretches that all begin at the age 0 need only their ends."""
         x = stretches * np.exp(point[1])
-        # Most runs enter at the age 0, and an exponential that underflows is slow.
         power = point[0] + x
-        power = np.exp(power, out=np.zeros_like(power), where=~(power < -750))
-        value = power[1] - power[0]
-        power *= x
-        by_shape = power[1] - power[0]
+        if len(stretches) == 1:
+            np.exp(power, out=power)
+        else:
+            # Most enter at the age 0, and an exponential that underflows is slow.
+            power = np.exp(power, out=np.zeros_like(power), where=~(power < -750))
+        by_shape = power * x
+        slope = np.array([_across(power), _across(by_shape)])
 
         def curvature(weights: Floats) -> Floats:
-            cross = by_shape @ weights
-            bend = cross + (power[1] * x[1] - power[0] * x[0]) @ weights
-            return np.array([[value @ weights, cross], [cross, bend]])
+            level, cross = slope @ weights
+            return np.array([[level, cross], [cross, cross + _across(by_shape * x) @ weights]])
 
-        return Added(value, np.array([value, by_shape]), curvature)
+        return Added(slope[0], slope, curvature)
 
     def evidence(self, hours: Floats, weights: Floats) -> Floats:
         return np.array(
@@ -89,6 +91,11 @@ class WeibullHazard:
         return np.diag([_LEVEL[of_fleet], _SLOPE[of_fleet]]) ** 2
 
 
+def _across(values: Floats) -> Floats:
+    """From a stretch's beginning to its end."""
+    return values[1] - values[0] if len(values) == 2 else values[0]
+
+
 @dataclass(frozen=True)
 class PiecewiseHazard:
     """A rate for each band of ages between `edges`. The parameters are the rates' logarithms."""
@@ -106,6 +113,8 @@ class PiecewiseHazard:
         return Added(slope.sum(axis=0), slope, lambda weights: np.diag(slope @ weights))
 
     def evidence(self, hours: Floats, weights: Floats) -> Floats:
+        if not len(self.edges):
+            return np.array([weights.sum()])
         bands = self.edges.searchsorted(hours)
         return np.bincount(bands, weights, len(self.edges) + 1).astype(np.float64)
 

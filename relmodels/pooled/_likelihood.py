@@ -6,6 +6,7 @@ A point holds the hazard's parameters, the covariates' coefficients, and ln a.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -49,27 +50,31 @@ class Pool:
         size = len(point) - len(self.covariates) - 1
         own, effects, a = point[:size], point[size:-1], np.exp(point[-1])
         added = self.hazard.added(own[:, None], self.stretches)
-        scale = self.weights * np.exp(effects @ self.covariates)
-        by_effect = self.covariates * (added.value * scale)
-        exposure = self.units.sum(added.value * scale)
+        scale = self.weights * np.exp(np.dot(effects, self.covariates))
+        borne = added.value * scale
+        by_effect, exposure = self.covariates * borne, self.units.sum(borne)
         slope = np.concatenate([self.units.sum(added.slope * scale), self.units.sum(by_effect)])
         n, total = self.failures, a + exposure
         factor = (a + n) / total
         row_factor = self.units.spread(factor)
+        weighted = scale * row_factor
 
         value, own_slope, own_bend = self.hazard.log_hazards(own, self.evidence)
         value += float(effects @ self.covariates_at_failures)
         shrunk = np.log1p(exposure / a)
-        value += np.sum(
-            special.gammaln(a + n) - special.gammaln(a) - a * shrunk - n * np.log(total)
-        )
-        by_a = np.sum(special.digamma(a + n) - special.digamma(a) - shrunk + 1 - factor)
-        bend_a = np.sum(_trigamma(a + n) - special.zeta(2, a) + 1 / a - (2 - factor) / total)
+        tallies, owners = self._tallies
+        gammas = [
+            owners @ (function(a + tallies) - function(np.array([a])))
+            for function in (special.gammaln, special.digamma, _trigamma)
+        ]
+        value += gammas[0] - a * shrunk.sum() - n @ np.log(total)
+        by_a = gammas[1] + np.sum(1 - factor - shrunk)
+        bend_a = gammas[2] + np.sum(1 / a - (2 - factor) / total)
         gradient = np.concatenate([own_slope, self.covariates_at_failures]) - slope @ factor
 
         hessian = np.zeros((len(point), len(point)))
-        hessian[:size, :size] = own_bend - added.curvature(scale * row_factor)
-        hessian[size:-1, :size] = -(self.covariates * (scale * row_factor)) @ added.slope.T
+        hessian[:size, :size] = own_bend - added.curvature(weighted)
+        hessian[size:-1, :size] = -(self.covariates * weighted) @ added.slope.T
         hessian[size:-1, size:-1] = -(by_effect * row_factor) @ self.covariates.T
         hessian[:size, size:-1] = hessian[size:-1, :size].T
         hessian[:-1, :-1] += (slope * (factor / total)) @ slope.T
@@ -77,12 +82,18 @@ class Pool:
         hessian[-1, -1] = a * by_a + a**2 * bend_a
         return Likelihood(value, np.append(gradient, a * by_a), hessian, exposure, slope)
 
+    @cached_property
+    def _tallies(self) -> tuple[Floats, Ints]:
+        """The different numbers of failures, and how many units have each."""
+        return np.unique(self.failures, return_counts=True)
+
 
 def _trigamma(x: Floats) -> Floats:
     """scipy's is most of a likelihood's cost. This is the asymptotic series, twelve steps on."""
     if len(x) < 200:
         return special.zeta(2, x)
-    near = (1 / (x + np.arange(12)[:, None]) ** 2).sum(axis=0)
+    near = 1 / (x + np.arange(12.0)[:, None])
+    near = np.einsum("kx,kx->x", near, near)
     far = 1 / (x + 12)
     bernoulli = np.polyval([7 / 6, -691 / 2730, 5 / 66, -1 / 30, 1 / 42, -1 / 30, 1 / 6], far**2)
     return near + far * (1 + far * (1 / 2 + far * bernoulli))

@@ -2,18 +2,19 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from numbers import Real
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relmodels._batch import NO_MAXIMUM, NOT_CONVERGED, TOO_FEW, Batch, Floats, Ints, vector
+from relmodels._batch import NO_MAXIMUM, NOT_CONVERGED, TOO_FEW, Batch, Bools, Floats, Ints, vector
 from relmodels._errors import ArgumentError
 from relmodels._labels import named_columns
 from relmodels._segments import Segments
 from relmodels.pooled._fit import Fleets
-from relmodels.pooled._hazards import Hazard, PiecewiseHazard
+from relmodels.pooled._hazards import Hazard, PiecewiseHazard, WeibullHazard
 from relmodels.pooled._likelihood import Pool, Solution, solve, usual_point
 
 _SAMPLE_ROWS = 10_000
@@ -47,12 +48,12 @@ class Records:
         totals[self.unit[self._heads]] = np.add.reduceat(values, self._heads)
         return totals
 
-    @property
+    @cached_property
     def _heads(self) -> Ints:
         """Each unit's first row."""
         return np.flatnonzero(np.append(True, self.unit[1:] != self.unit[:-1])[: len(self.unit)])
 
-    @property
+    @cached_property
     def ranges(self) -> Floats:
         ranges = np.ptp(self.covariates, axis=1)
         return np.where(ranges > 0, ranges, 1)
@@ -83,29 +84,36 @@ def read_records(
     for name, values in columns.items():
         batch.reject(~np.isfinite(values), f"{name} must be finite")
     fleets = batch.groups("fleet", fleet)
-    rows = np.flatnonzero(batch.ok[batch.index] & (weight > 0))
-    place = (fleets * batch.size + np.arange(batch.size))[batch.index[rows]]
-    if (place[1:] < place[:-1]).any():
-        rows = rows[np.argsort(place, kind="stable")]
-    matrix = np.array([values[rows] for values in columns.values()]).reshape(
-        len(columns), len(rows)
-    )
+    rows = _by_fleet(batch, fleets, weight > 0)
+    unit = batch.index[rows]
+    matrix = np.array([values[rows] for values in columns.values()])
+    matrix = matrix.reshape(len(columns), len(unit))
     # Weighted by hours, so that a row of no length, or a run cut in two, changes nothing.
-    observed = (weight * (hours - start))[rows] if columns else np.zeros(len(rows))
+    observed = (weight * (hours - start))[rows] if columns else np.zeros(len(unit))
     origins = matrix @ observed / (observed.sum() or 1)
+    matrix -= origins[:, None]
     return Records(
         batch,
         fleets,
-        batch.index[rows],
+        unit,
         start[rows],
         hours[rows],
         failures[rows],
         weight[rows],
         tuple(columns),
-        matrix - origins[:, None],
+        matrix,
         origins,
         min(effect_sd, _FLAT),
     )
+
+
+def _by_fleet(batch: Batch, fleets: Ints, weighty: Bools) -> Ints | slice:
+    """The rows that count, in the order of `Records`."""
+    if batch.grouped is not None and batch.ok.all() and weighty.all() and all(np.diff(fleets) >= 0):
+        return slice(None)
+    rows = np.flatnonzero(batch.ok[batch.index] & weighty)
+    place = (fleets * batch.size + np.arange(batch.size))[batch.index[rows]]
+    return rows[np.argsort(place, kind="stable")] if (place[1:] < place[:-1]).any() else rows
 
 
 @np.errstate(all="ignore")
@@ -186,5 +194,17 @@ def _pool(
         heads = np.flatnonzero(differs)
         stretches = np.add.reduceat(stretches * weights, heads, axis=1)
         units, covariates, weights = units.where(differs), covariates[:, heads], np.ones(len(heads))
+    elif isinstance(hazard, WeibullHazard):
+        # Few runs enter late. Each such is a run from new, less another that ends at its entry.
+        late = np.flatnonzero(records.entry[rows] > 0)
+        units = Segments(lengths + np.bincount(units.index[late], minlength=units.size))
+        stretches, covariates, weights = (
+            np.insert(values, late, entries[..., late], axis=-1)
+            for values, entries in (
+                (stretches[1:], stretches[:1]),
+                (covariates, covariates),
+                (weights, -weights),
+            )
+        )
     covariates = np.ascontiguousarray(covariates)
     return Pool(hazard, units, stretches, covariates, weights, failures, *evidence)

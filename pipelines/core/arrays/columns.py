@@ -50,7 +50,7 @@ def _column(values: Any, kind: pa.DataType) -> pa.Array:
     if not isinstance(values, np.ndarray):
         return values
     if kind == pa.date32():
-        return pa.array(values.astype(np.int32)).view(kind)
+        return pa.array(values.astype(np.int32, copy=False)).view(kind)
     if pa.types.is_timestamp(kind):
         return _unless(values == NEVER, values).view(kind)
     return (

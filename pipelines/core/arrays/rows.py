@@ -45,14 +45,14 @@ class Rows:
 
 def as_numpy(column: pa.ChunkedArray) -> np.ndarray:
     if pa.types.is_boolean(column.type):
-        return column.fill_null(False).to_numpy()
+        return (column.fill_null(False) if column.null_count else column).to_numpy()
     if pa.types.is_date(column.type):
         column = column.cast(pa.int32()).cast(pa.int64())
     elif pa.types.is_timestamp(column.type):
         column = column.cast(pa.int64())
     else:
         return column.to_numpy()
-    return column.fill_null(NEVER).to_numpy()
+    return (column.fill_null(NEVER) if column.null_count else column).to_numpy()
 
 
 def sorted_texts(*columns: pa.DictionaryArray) -> pa.Array:
@@ -63,4 +63,5 @@ def sorted_texts(*columns: pa.DictionaryArray) -> pa.Array:
 def codes_in(column: pa.DictionaryArray, names: pa.Array) -> Integers:
     """The place of each cell's text among the names, or -1."""
     places = np.append(pc.index_in(column.dictionary, names).fill_null(-1).to_numpy(), -1)
-    return places.astype(np.int64).take(column.indices.fill_null(-1).to_numpy())
+    codes = column.indices.fill_null(-1) if column.null_count else column.indices
+    return places.astype(np.int64).take(codes.to_numpy())

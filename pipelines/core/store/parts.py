@@ -12,7 +12,7 @@ from pipelines.core.store.tables import ROW_GROUP, Tables
 from pipelines.core.store.validation import Validation
 from schemas.base import Schema
 
-_MOST_WAITING = 8
+_MOST_BYTES_WAITING = 100_000_000
 
 
 class PartWriter(ExitStack):
@@ -25,7 +25,7 @@ class PartWriter(ExitStack):
         self._store = store
         self._files = self.enter_context(ExitStack())
         self._writers: dict[str, pq.ParquetWriter] = {}
-        self._waiting: deque[Future[None]] = deque()
+        self._waiting: deque[tuple[Future[None], int]] = deque()
         self.callback(self._await_all_but, 0)
         self._thread = self.enter_context(ThreadPoolExecutor(1))
 
@@ -36,11 +36,11 @@ class PartWriter(ExitStack):
         if len(part):
             # Parts of up to twice the usual size stay whole, so that no row group is tiny.
             write = self._writers[name].write_table
-            self._waiting.append(self._thread.submit(write, part, 2 * ROW_GROUP))
+            self._waiting.append((self._thread.submit(write, part, 2 * ROW_GROUP), part.nbytes))
         if name in self.validations:
             self.validations[name].add(part)
-        self._await_all_but(_MOST_WAITING)
+        self._await_all_but(_MOST_BYTES_WAITING)
 
-    def _await_all_but(self, count: int) -> None:
-        while len(self._waiting) > count:
-            self._waiting.popleft().result()
+    def _await_all_but(self, size: int) -> None:
+        while self._waiting and sum(own for _, own in self._waiting) > size:
+            self._waiting.popleft()[0].result()

@@ -49,7 +49,8 @@ class Validation:
 
     def faults(self, path: Path) -> list[str]:
         """The first few cases, with their source rows. `path` is where the table is stored."""
-        keys = np.sort(np.concatenate(self._keys))
+        keys, self._keys = np.concatenate(self._keys), []
+        keys.sort()
         # Two keys with one hash are almost surely one key, and pandera looks for it in all rows.
         repeated = (keys[1:] == keys[:-1]).any()
         parts = map(_as_text, stored_parts(path)) if repeated else self._telling

@@ -71,7 +71,7 @@ class History:
 
         def cut(rows: pd.DataFrame) -> pd.DataFrame:
             known = (rows["month"].to_numpy() <= origin) & known_then[rows["id"].to_numpy()]
-            return rows if known.all() else rows[known].reset_index(drop=True)
+            return kept(rows, known)
 
         months, pieces = self._with_twins(origin)
         return replace(self, origin=origin, months=cut(months), pieces=cut(pieces), twins=())
@@ -124,7 +124,7 @@ class History:
         opens = self._window_from[rows["id"].to_numpy()]
         within = (opens == 0) | (rows["service_to_date_hours"].to_numpy() > opens)
         columns = ["id", "month", "failures", "period_hours", "service_hours"]
-        return rows.loc[within & rows["failures"].notna().to_numpy(), columns]
+        return kept(rows[columns], within & rows["failures"].notna().to_numpy())
 
     @cached_property
     def at_risk(self) -> pd.DataFrame:
@@ -137,14 +137,15 @@ class History:
         within &= (rows["entry_hours"].to_numpy() <= hours) & (
             (hours > 0) | rows["failed"].to_numpy()
         )
-        return rows if within.all() else rows[within]
+        return kept(rows, within)
 
     @cached_property
     def runs(self) -> pd.DataFrame:
         """`at_risk`, with the pieces of each run joined."""
         first, last = run_bounds(self.at_risk)
         entry = self.at_risk["entry_hours"].to_numpy()[first]
-        return self.at_risk.iloc[last].assign(entry_hours=entry)
+        columns = {name: self.at_risk[name].to_numpy().take(last) for name in self.at_risk}
+        return pd.DataFrame(columns | {"entry_hours": entry}, copy=False)
 
     @cached_property
     def _window_from(self) -> Floats:
@@ -154,8 +155,15 @@ class History:
         return opens
 
 
+def kept(rows: pd.DataFrame, wanted: NDArray[np.bool_] | pd.Series) -> pd.DataFrame:
+    """These rows of a frame of numbers, numbered anew. pandas would take three times as long."""
+    if (wanted := np.asarray(wanted)).all():
+        return rows
+    return pd.DataFrame({name: rows[name].to_numpy()[wanted] for name in rows}, copy=False)
+
+
 def run_bounds(pieces: pd.DataFrame) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     """The positions of each run's first and last piece."""
     ids, runs = pieces["id"].to_numpy(), pieces["run"].to_numpy()
-    first = np.flatnonzero((np.diff(ids, prepend=-1) != 0) | (np.diff(runs, prepend=-1) != 0))
+    first = np.flatnonzero(changes(ids, runs))
     return first, np.append(first, len(pieces))[1:] - 1

@@ -86,13 +86,15 @@ class Rates:
     def _stops(self, kind: str) -> tuple[Columns, Floats]:
         every = self._past.stops
         wanted = {name: every[name] for name in ("id", "month", "hours", "notice_hours")}
-        stops = rows(
-            wanted,
-            np.flatnonzero(
-                (every["kind"] == KINDS.index(kind)) & every["recent"] & (every["entry_hours"] == 0)
-            ),
-        )
+        stops = rows(wanted, np.flatnonzero(self._learnt_kinds == KINDS.index(kind)))
         return stops, self._weights[stops["id"], stops["month"] - self._past.since]
+
+    @cached_property
+    def _learnt_kinds(self) -> np.ndarray:
+        """Each stop's kind, or -1 if its start was long ago or unseen."""
+        every = self._past.stops
+        is_learnt = every["recent"] & (every["entry_hours"] == 0)
+        return np.where(is_learnt, every["kind"], -1).astype(np.int8)
 
     def _weighed(self, stops: Columns, weights: Floats) -> Floats:
         """Each unit's stops, and the sum of their squares, with a usual one of its fleet as 1.
@@ -151,24 +153,20 @@ class Rates:
         last = np.maximum.accumulate(np.pad((seen > 0) * places[:-1], ((0, 0), (1, 0))), axis=1)
         classes = np.where(last > 0, np.minimum(places - last, _CYCLE_MONTHS), 0)
         factors = self._factors(seen, due, classes[:, :-1], _CYCLE_MONTHS + 1)
-        state = np.eye(_CYCLE_MONTHS + 1)[classes[:, -1]]
         plan, hours = self._past.bookings, coming_hours(self._past.origin)[:, 0]
         booked_in = np.where(
             plan["kind"] == KINDS.index("planned"),
             hours.cumsum().searchsorted(plan["start"], "right"),
             -1,
         )
-        found = np.zeros_like(rates)
+        # A unit is still in the class that it began in, or has renewed in one of the months since.
+        found, state, units = np.zeros_like(rates), np.ones((1, len(seen))), np.arange(len(seen))
         for month, rate in enumerate(rates):
-            found[month] = rate * np.einsum("uc,uc->u", state, factors)
-            renewed = -state * np.expm1(-(rate * hours[month])[:, None] * factors)
+            oldest = np.minimum(classes[:, -1] + month, _CYCLE_MONTHS) * (classes[:, -1] > 0)
+            own = np.vstack([factors[units, oldest], factors.T[month:0:-1]])
+            found[month] = rate * np.einsum("cu,cu->u", state, own)
+            renewed = -state * np.expm1(-rate * hours[month] * own)
             certain = plan["id"][booked_in == month]
-            renewed[certain] = state[certain]
-            stays, state = state - renewed, np.zeros_like(state)
-            state[:, 0], state[:, 1], state[:, 2:] = (
-                stays[:, 0],
-                renewed.sum(axis=1),
-                stays[:, 1:-1],
-            )
-            state[:, -1] += stays[:, -1]
+            renewed[:, certain] = state[:, certain]
+            state = np.vstack([state - renewed, renewed.sum(axis=0)])
         return found

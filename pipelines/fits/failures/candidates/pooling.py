@@ -33,7 +33,8 @@ def fit_active_units(
     places = ids.searchsorted(new)
 
     def padded(values: Mapping[str, Any]) -> dict[str, np.ndarray]:
-        return {name: np.insert(np.asarray(column), places, 0) for name, column in values.items()}
+        given = {name: np.asarray(column) for name, column in values.items()}
+        return {name: np.insert(given[name], places, 0) for name in given} if len(new) else given
 
     by = np.insert(ids, places, new)
     fleet = known.units["fleet_id"].to_numpy()[by]

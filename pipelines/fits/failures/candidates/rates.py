@@ -4,7 +4,7 @@ import numpy as np
 
 from pipelines.fits.failures.candidates.pooling import fit_active_units, recent_months, unlisted
 from pipelines.fits.failures.fitted import MONTHS_AHEAD, FittedCount, coming_hours
-from pipelines.fits.failures.history import Floats, History
+from pipelines.fits.failures.history import Floats, History, kept
 from relmodels import pooled
 
 _HALF_LIFE_MONTHS = 48
@@ -27,17 +27,18 @@ def seasonal(known: History) -> FittedCount:
     These are a yearly and a half-yearly wave, once each season has been seen twice.
     """
     span = recent_months(known, least=_SEASON_MONTHS, most=5 * _HALF_LIFE_MONTHS)
-    seasons = known.counted_months["month"].nunique() >= _SEASON_MONTHS
+    seasons = np.count_nonzero(np.bincount(known.counted_months["month"])) >= _SEASON_MONTHS
     return _fitted(known, span, _HALF_LIFE_MONTHS, seasons)
 
 
 def _fitted(known: History, span: int, half_life: float, seasons: bool) -> FittedCount:
-    rows = known.counted_months[known.counted_months["month"] > known.origin - span]
+    rows = kept(known.counted_months, known.counted_months["month"] > known.origin - span)
     month = rows["month"].to_numpy()
+    back = known.origin - month
     columns = {
         "failures": rows["failures"],
         "hours": rows["period_hours"],
-        "weights": 0.5 ** ((known.origin - month) / half_life),
+        "weights": (0.5 ** (np.arange(back.max(initial=0) + 1) / half_life)).take(back),
     }
     waves = _waves(month) if seasons else {}
     covariates = waves | {"unlisted": unlisted(known, rows)}
@@ -50,9 +51,9 @@ def _fitted(known: History, span: int, half_life: float, seasons: bool) -> Fitte
 
 
 def _waves(month: np.ndarray) -> dict[str, Floats]:
-    angle = np.arange(12) * np.pi / 6
+    angle, season = np.arange(12) * np.pi / 6, month % 12
     return {
-        f"{wave.__name__}_{cycles}": wave(cycles * angle)[month % 12]
+        f"{wave.__name__}_{cycles}": wave(cycles * angle).take(season)
         for cycles in (1, 2)
         for wave in (np.sin, np.cos)
     }

@@ -12,7 +12,7 @@ from pipelines.fits.failures.candidates.pooling import (
     unlisted,
 )
 from pipelines.fits.failures.fitted import FittedOutage
-from pipelines.fits.failures.history import Floats, History
+from pipelines.fits.failures.history import Floats, History, kept
 from relmodels import pooled
 
 _HALF_LIFE_MONTHS = 120
@@ -25,7 +25,7 @@ def outage(known: History, _: Mapping[str, FittedOutage]) -> FittedOutage:
     Each month's hazard depends only on signs that were known when the month began.
     """
     first = known.origin + 1 - recent_months(known, least=12, most=120)
-    rows, now = known.at_risk[known.at_risk["month"] >= first], known.active_units
+    rows, now = kept(known.at_risk, known.at_risk["month"] >= first), known.active_units
     ids, month = rows["id"].to_numpy(), rows["month"].to_numpy()
 
     def lagged(grid: Floats) -> tuple[Floats, Floats]:

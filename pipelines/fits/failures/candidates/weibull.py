@@ -6,17 +6,17 @@ import numpy as np
 import pandas as pd
 
 from pipelines.fits.failures.fitted import FittedOutage
-from pipelines.fits.failures.history import History
+from pipelines.fits.failures.history import History, kept
 from relmodels import lifetime, pooled
 
 
 def outage(known: History, _: Mapping[str, FittedOutage]) -> FittedOutage:
     """Fits each unit a curve of risk against running hours from its own failures alone."""
-    runs, units = known.runs[known.runs["age_known"]], known.active_units
+    runs, units = kept(known.runs, known.runs["age_known"]), known.active_units
     own = _fit(runs, runs["id"].to_numpy(), units["id"].to_numpy(), known.min_failures)
     fleets, wanted = known.of_units("fleet_id", runs), known.of_units("fleet_id", units)
     needed = np.isin(fleets, wanted[~own.ok])
-    shared = _fit(runs[needed], fleets[needed], wanted, known.min_failures)
+    shared = _fit(kept(runs, needed), fleets[needed], wanted, known.min_failures)
     return FittedOutage(
         pooled.Ensemble([own, shared], [own.ok, ~own.ok]),
         np.where(own.ok, "unit", "fleet"),
