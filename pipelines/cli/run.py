@@ -24,6 +24,7 @@ SHARED_WORK = (
     "pipelines.ingest.parsed",
     "pipelines.fits.outlook.origins",
     "pipelines.publish.gallery",
+    "pipelines.publish.plots.canvas",
 )
 _NEEDED_LAST = ("pipelines.publish.gallery", "pipelines.publish.report.page")
 

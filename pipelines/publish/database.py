@@ -12,6 +12,7 @@ import relmodels
 from pipelines.core.inputs import Inputs
 from pipelines.core.months import last_day, month_of, shift
 from pipelines.core.store.archive import recover_archive, rewriting_archive
+from pipelines.core.store.atomic import flushing
 from pipelines.core.store.published import FORMAT_VERSION, literal, quoted
 from pipelines.core.store.releasing import release
 from pipelines.core.workers import threaded
@@ -37,24 +38,26 @@ def publish(
     before = recover_archive(home)
     is_latest = before is None or inputs.supersedes(before.latest)
     with rewriting_archive(home) as fresh:
-        # DuckDB 1.1 opens this storage version, and not the default of DuckDB 2.
-        db.execute(f"attach {literal(fresh)} as fresh (type duckdb, storage_version 'v1.0.0')")
+        # DuckDB 1.1 opens this storage version, and not the default of DuckDB 2. A file that is
+        # not finished is thrown away, so it needs no log.
+        options = "type duckdb, storage_version 'v1.0.0', recovery_mode no_wal_writes"
+        db.execute(f"attach {literal(fresh)} as fresh ({options})")
         # Trying FSST on every column of text takes a quarter of the time, and saves little room.
         db.execute("use fresh; set disabled_compression_methods = 'fsst'")
         renewed = {s: path for s, path in tables.items() if is_latest or issubclass(s, Vintage)}
         if months := inputs.settings.thin_after_months:
             _thin(db, as_of, months)
         _make_room(db, [*tables, Publication], [*renewed, Publication], as_of)
-        longest_first = sorted(renewed.items(), key=lambda each: -each[1].stat().st_size)
-        list(threaded(partial(_fill, db), longest_first))
+        longest_first = sorted(renewed, key=lambda schema: -renewed[schema].stat().st_size)
+        _complete(db, renewed, Publication)
+        in_turn = dict.fromkeys([*longest_first, *tables])
+        with flushing(fresh):
+            list(threaded(partial(_complete, db, renewed), in_turn))
         db.execute("update vintages set latest = latest and not ?", [is_latest])
         now = datetime.now(UTC).replace(tzinfo=None)
         settings = inputs.settings.results_digest()
         row = [as_of, is_latest, now, relmodels.__version__, inputs.fingerprint, settings]
         db.execute("insert into vintages values (?, ?, ?, ?, ?, ?)", row)
-        for schema in tables:
-            if issubclass(schema, Vintage):
-                _create_latest(db, schema)
         if UnitEafForecast in tables:
             _create_selected_eaf(db)
         db.execute(
@@ -66,15 +69,21 @@ def publish(
     release(home)
 
 
-def _fill(db: duckdb.DuckDBPyConnection, table: tuple[type[Schema], Path]) -> None:
-    """Tables are filled side by side, since DuckDB ends each on one core."""
-    schema, path = table
+def _complete(
+    db: duckdb.DuckDBPyConnection, renewed: Mapping[type[Schema], Path], schema: type[Schema]
+) -> None:
+    """A table's comments, view and new rows. DuckDB does much of each on one core."""
+    name = quoted(schema.table_name())
     with db.cursor() as own:
-        own.execute(
-            f"insert into fresh.{quoted(schema.table_name())} by name "
-            "from read_parquet(?, hive_partitioning = false)",
-            [glob.escape(str(path))],
-        )
+        own.execute("use fresh; begin")
+        _create(own, name, schema)
+        _comment(own, "table", name, schema.table_description(), schema)
+        if issubclass(schema, Vintage):
+            _create_latest(own, schema)
+        own.execute("commit")
+        if schema in renewed:
+            rows = "from read_parquet(?, hive_partitioning = false)"
+            own.execute(f"insert into {name} by name {rows}", [glob.escape(str(renewed[schema]))])
 
 
 def _thin(db: duckdb.DuckDBPyConnection, as_of: date, months: int) -> None:
@@ -94,7 +103,7 @@ def _make_room(
     renewed: list[type[Schema]],
     as_of: date,
 ) -> None:
-    """Leave every table in this release's form, without the rows that are to be renewed."""
+    """Leave the tables that stay in this release's form, without the rows to be renewed."""
     stored = dict(
         db.execute(
             "select table_name, list((column_name, data_type) order by column_index) "
@@ -105,8 +114,9 @@ def _make_room(
         name, found = quoted(schema.table_name()), stored.get(schema.table_name())
         has_vintages = issubclass(schema, Vintage | Publication)
         if found is None or (schema in renewed and not has_vintages):
-            _create(db, name, schema)
-        elif found != [(c.name, c.sql_type) for c in schema.table_columns()]:
+            db.execute(f"drop table if exists {name}")
+            continue
+        if found != [(c.name, c.sql_type) for c in schema.table_columns()]:
             kept = [quoted(c.name) for c in schema.table_columns() if c.name in dict(found)]
             _create(db, "reshaped", schema)
             db.execute(
@@ -115,14 +125,13 @@ def _make_room(
             )
         if has_vintages:
             db.execute(f"delete from {name} where as_of = ?", [as_of])
-        _comment(db, "table", name, schema.table_description(), schema)
     # This frees the old rows' blocks for the new.
     db.execute("checkpoint fresh")
 
 
 def _create(db: duckdb.DuckDBPyConnection, name: str, schema: type[Schema]) -> None:
     columns = ", ".join(f"{quoted(c.name)} {c.sql_type}" for c in schema.table_columns())
-    db.execute(f"create or replace table {name} ({columns})")
+    db.execute(f"create table if not exists {name} ({columns})")
 
 
 def _create_latest(db: duckdb.DuckDBPyConnection, schema: type[Schema]) -> None:
@@ -149,4 +158,4 @@ def _comment(
         f"comment on column {name}.{quoted(column.name)} is {literal(column.description)}"
         for column in schema.table_columns()
     ]
-    db.execute(f"begin; {'; '.join(statements)}; commit")
+    db.execute("; ".join(statements))

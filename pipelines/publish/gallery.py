@@ -18,6 +18,8 @@ from pipelines.core.store.sealed import checksum_of
 from pipelines.publish.plots import all_plots
 from pipelines.publish.plots.plot import UNDRAWABLE, Plot
 
+_CANVAS = "pipelines.publish.plots.canvas"
+
 
 def draw_gallery(home: Home, settings: Settings) -> list[dict[str, str]]:
     """Gives the entries of plots/index.json. Files that a run did not draw are left alone."""
@@ -35,7 +37,7 @@ def draw_gallery(home: Home, settings: Settings) -> list[dict[str, str]]:
             else:
                 yield plot.path, pickled
 
-    with reading(archive_path(home)) as db, second_process(__name__):
+    with reading(archive_path(home)) as db, second_process(__name__, _CANVAS):
         for drawn in on_two_cores(_drawn, changed(all_plots(db, settings))):
             images |= drawn
     entries = save_plots(plots, home.plots, images)

@@ -2,11 +2,15 @@
 
 import json
 import os
+import threading
 import uuid
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+
+_FLUSH_SECONDS = 0.1
 
 
 @contextmanager
@@ -29,6 +33,25 @@ def replacing(path: Path, scratch: Path | None = None, durable: bool = True) -> 
 def sync(path: Path) -> None:
     with path.open("rb+") as file:
         os.fsync(file.fileno())
+
+
+@contextmanager
+def flushing(path: Path) -> Iterator[None]:
+    """Send a file to the disk while the block still writes it, so that its `sync` is short."""
+    done = threading.Event()
+
+    def flush() -> None:
+        while not done.wait(_FLUSH_SECONDS):
+            sync(path)
+
+    with ThreadPoolExecutor(1) as pool:
+        flushed = pool.submit(flush)
+        try:
+            yield
+        finally:
+            done.set()
+    # The system reports a failed write only once.
+    flushed.result()
 
 
 def write_json(path: Path, value: Any, durable: bool = True) -> None:

@@ -10,7 +10,7 @@ from pathlib import Path
 from pipelines.core.errors import UserError
 from pipelines.core.home import Home
 from pipelines.core.store.archive import archive_path, note_release
-from pipelines.core.store.atomic import replacing, sync
+from pipelines.core.store.atomic import flushing, replacing, sync
 from pipelines.core.store.guard import guard_for, has_writes, is_guarded, log_of
 from pipelines.core.store.published import is_held
 
@@ -36,7 +36,8 @@ def _replace(home: Home) -> None:
     with replacing(database, durable=False) as temporary:
         # Nobody who may not read the published file may read its successor meanwhile.
         temporary.touch(0o600 if database.is_file() else 0o666)
-        shutil.copyfile(archive_path(home), temporary)
+        with flushing(temporary):
+            shutil.copyfile(archive_path(home), temporary)
         sync(temporary)
         _copy_permissions(database, temporary)
         # A guard that is still untouched may be for a connection to an even older file.

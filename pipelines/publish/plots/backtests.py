@@ -5,13 +5,11 @@ from functools import partial
 
 import pandas as pd
 from duckdb import DuckDBPyConnection
-from matplotlib.axes import Axes
-from matplotlib.ticker import PercentFormatter
 
 from pipelines.backtests.metrics import FAIR_BASELINES, OF_TARGET
 from pipelines.core.settings import Settings
 from pipelines.publish.labels import TARGETS, horizon_label, metric_label, model_label
-from pipelines.publish.plots.plot import Plot, legend_below
+from pipelines.publish.plots.plot import Axes, Plot, legend_below
 
 _COMPARED = ("forced_loss", "outage", "eaf")
 # Calibration is drawn at the horizon nearest to these hours.
@@ -82,5 +80,5 @@ def _calibration(bins: pd.DataFrame, baseline: str, outcome: str, ax: Axes) -> N
     ax.plot([0, 1], [0, 1], "--", color="grey", label="perfect calibration")
     ax.set(xlim=(0, top), ylim=(0, top), xlabel="Forecast chance", ylabel=outcome)
     for axis in (ax.xaxis, ax.yaxis):
-        axis.set_major_formatter(PercentFormatter(1))
+        axis.set_major_formatter("{x:.0%}")
     legend_below(ax, columns=2)

@@ -5,10 +5,9 @@ from functools import partial
 
 import pandas as pd
 from duckdb import DuckDBPyConnection
-from matplotlib.axes import Axes
 
 from pipelines.core.settings import Settings
-from pipelines.publish.plots.plot import Plot, date_axis, legend_below
+from pipelines.publish.plots.plot import Axes, Plot, date_axis, legend_below
 
 _MOST_FLEETS = 4
 _MONTH = pd.DateOffset(months=1)

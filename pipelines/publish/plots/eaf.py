@@ -5,10 +5,9 @@ from functools import partial
 
 import pandas as pd
 from duckdb import DuckDBPyConnection
-from matplotlib.axes import Axes
 
 from pipelines.core.settings import Settings
-from pipelines.publish.plots.plot import Plot, legend_below
+from pipelines.publish.plots.plot import Axes, Plot, legend_below
 from relmodels import availability
 
 _MOST_FLEETS = 6

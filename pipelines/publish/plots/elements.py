@@ -5,11 +5,10 @@ from functools import partial
 from typing import Any
 
 from duckdb import DuckDBPyConnection
-from matplotlib.axes import Axes
 
 from pipelines.core.settings import Settings
 from pipelines.core.store.published import rows_of
-from pipelines.publish.plots.plot import Plot
+from pipelines.publish.plots.plot import Axes, Plot
 from relmodels import strength
 
 

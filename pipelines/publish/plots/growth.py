@@ -5,12 +5,11 @@ from functools import partial
 
 import pandas as pd
 from duckdb import DuckDBPyConnection
-from matplotlib.axes import Axes
 
 from pipelines.core.settings import Settings
 from pipelines.core.text.wording import words
 from pipelines.forecasts.growth import STAGES_AHEAD, newest, results
-from pipelines.publish.plots.plot import Plot
+from pipelines.publish.plots.plot import Axes, Plot
 from pipelines.records.life_cycles import curve_of
 from relmodels import growth
 

@@ -6,10 +6,9 @@ from functools import partial
 import numpy as np
 import pandas as pd
 from duckdb import DuckDBPyConnection
-from matplotlib.axes import Axes
 
 from pipelines.core.settings import Settings
-from pipelines.publish.plots.plot import Plot, date_axis, legend_below
+from pipelines.publish.plots.plot import Axes, Plot, date_axis, legend_below
 
 _LOSSES = {
     "Forced outages": ("forced_hours", "C1", 1),

@@ -1,45 +1,28 @@
-"""A plot, and how it becomes a file."""
+"""A plot, and what painters share.
+
+matplotlib takes most of a second to load, so only a process that draws imports it.
+"""
 
 import hashlib
-import io
-import logging
 import re
-import textwrap
 import unicodedata
-import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cache
 from math import ceil
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import duckdb
-import matplotlib
-import numpy as np
-from cycler import cycler
-from matplotlib import dates, font_manager
-from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
-from PIL import Image
 
 from pipelines.core.settings import Settings
 from relmodels import RelmodelsError
-from relmodels._display import COLOURS
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes as Axes
+else:
+    Axes = Any
 
 # What drawing raises when a plot's data cannot be shown.
 UNDRAWABLE = (RelmodelsError, ValueError, OverflowError)
-_CJK_FONTS = (
-    "Noto Sans CJK SC",
-    "Noto Sans CJK JP",
-    "Microsoft YaHei",
-    "SimHei",
-    "PingFang SC",
-    "Hiragino Sans GB",
-    "WenQuanYi Micro Hei",
-    "WenQuanYi Zen Hei",
-    "Droid Sans Fallback",
-)
 
 
 @dataclass(frozen=True)
@@ -60,36 +43,9 @@ class Plot:
         return f"{self.section}/{file_stem(self.subject)}-{self.kind}.png"
 
     def png(self) -> bytes:
-        style: Any = {
-            "font.family": _fonts(),
-            "axes.prop_cycle": cycler(color=COLOURS),
-            "axes.spines.top": False,
-            "axes.spines.right": False,
-            "axes.grid": True,
-            "axes.axisbelow": True,
-            "grid.alpha": 0.25,
-            "legend.fontsize": "small",
-        }
-        logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
-        with matplotlib.rc_context(style), warnings.catch_warnings():
-            # Without a Chinese font the title shows boxes. The report's caption has the name.
-            warnings.filterwarnings("ignore", "Glyph .* missing")
-            # The margins and the title's place are fixed: working them out draws all twice more.
-            figure = Figure(figsize=(7.2, 4.4), dpi=100)
-            axes = figure.subplots()
-            figure.subplots_adjust(left=0.115, right=0.97, bottom=0.12, top=0.89)
-            self.draw(axes)
-            title = textwrap.fill(f"{self.subject[:60]}: {self.title}", 72)
-            axes.set_title(title, y=1, parse_math=False, fontsize="medium", fontweight="bold")
-            canvas = _canvas()
-            canvas.figure = figure
-            figure.set_canvas(canvas)
-            canvas.draw()
-        # With a palette the file is a third of the size, which counts in the report.
-        image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-        buffer = io.BytesIO()
-        image.quantize(256, Image.Quantize.MAXCOVERAGE).save(buffer, "png")
-        return buffer.getvalue()
+        from pipelines.publish.plots.canvas import png_of
+
+        return png_of(self.draw, f"{self.subject[:60]}: {self.title}")
 
 
 # Reads the published file, and gives plots whose number does not grow with the fleet.
@@ -105,6 +61,8 @@ def legend_below(ax: Axes, columns: int = 4) -> None:
 
 
 def date_axis(ax: Axes) -> None:
+    from matplotlib import dates
+
     locator = dates.AutoDateLocator()
     ax.xaxis.set(major_locator=locator, major_formatter=dates.ConciseDateFormatter(locator))
 
@@ -119,15 +77,3 @@ def file_stem(name: str) -> str:
     letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
     words = "-".join(re.findall("[a-z0-9]+", letters))[:40]
     return f"{words}-{hashlib.sha256(name.encode()).hexdigest()[:6]}".lstrip("-")
-
-
-@cache
-def _canvas() -> FigureCanvasAgg:
-    """One for all plots, since it remembers the size of every text that it has drawn."""
-    return FigureCanvasAgg()
-
-
-@cache
-def _fonts() -> list[str]:
-    installed = set(font_manager.get_font_names())
-    return ["DejaVu Sans", *[name for name in _CJK_FONTS if name in installed][:1]]

@@ -6,10 +6,9 @@ from math import ceil
 
 import pandas as pd
 from duckdb import DuckDBPyConnection
-from matplotlib.axes import Axes
 
 from pipelines.core.settings import Settings
-from pipelines.publish.plots.plot import Plot, plain
+from pipelines.publish.plots.plot import Axes, Plot, plain
 from relmodels import lifetime, series
 
 _MOST_FLEETS = 6

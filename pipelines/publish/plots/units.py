@@ -5,11 +5,10 @@ from functools import partial
 
 import pandas as pd
 from duckdb import DuckDBPyConnection
-from matplotlib.axes import Axes
 
 from pipelines.core.settings import Settings
 from pipelines.publish.plots.outlook import unit_outlook_plots
-from pipelines.publish.plots.plot import Plot, date_axis, legend_below
+from pipelines.publish.plots.plot import Axes, Plot, date_axis, legend_below
 from relmodels import RelmodelsError, lifetime
 
 _MOST_FLEETS = 20

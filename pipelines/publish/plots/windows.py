@@ -5,11 +5,10 @@ from functools import partial
 from math import ceil
 
 from duckdb import DuckDBPyConnection
-from matplotlib.axes import Axes
 
 from pipelines.core.settings import Settings
 from pipelines.fits.windows import life_tables
-from pipelines.publish.plots.plot import Plot
+from pipelines.publish.plots.plot import Axes, Plot
 from relmodels import lifetime
 
 _FITTED = """

@@ -1,0 +1,77 @@
+"""Drawing a plot as a PNG file's bytes."""
+
+import io
+import logging
+import textwrap
+import warnings
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import matplotlib
+import numpy as np
+from cycler import cycler
+from matplotlib import font_manager
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
+
+from relmodels._display import COLOURS
+
+_CJK_FONTS = (
+    "Noto Sans CJK SC",
+    "Noto Sans CJK JP",
+    "Microsoft YaHei",
+    "SimHei",
+    "PingFang SC",
+    "Hiragino Sans GB",
+    "WenQuanYi Micro Hei",
+    "WenQuanYi Zen Hei",
+    "Droid Sans Fallback",
+)
+
+
+def png_of(draw: Callable[[Axes], Any], title: str) -> bytes:
+    style: Any = {
+        "font.family": _fonts(),
+        "axes.prop_cycle": cycler(color=COLOURS),
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.grid": True,
+        "axes.axisbelow": True,
+        "grid.alpha": 0.25,
+        "legend.fontsize": "small",
+    }
+    logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
+    with matplotlib.rc_context(style), warnings.catch_warnings():
+        # Without a Chinese font the title shows boxes. The report's caption has the name.
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        # The margins and the title's place are fixed: working them out draws all twice more.
+        figure = Figure(figsize=(7.2, 4.4), dpi=100)
+        axes = figure.subplots()
+        figure.subplots_adjust(left=0.115, right=0.97, bottom=0.12, top=0.89)
+        draw(axes)
+        title = textwrap.fill(title, 72)
+        axes.set_title(title, y=1, parse_math=False, fontsize="medium", fontweight="bold")
+        canvas = _canvas()
+        canvas.figure = figure
+        figure.set_canvas(canvas)
+        canvas.draw()
+    # With a palette the file is a third of the size, which counts in the report.
+    image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+    buffer = io.BytesIO()
+    image.quantize(256, Image.Quantize.MAXCOVERAGE).save(buffer, "png")
+    return buffer.getvalue()
+
+
+@cache
+def _canvas() -> FigureCanvasAgg:
+    """One for all plots, since it remembers the size of every text that it has drawn."""
+    return FigureCanvasAgg()
+
+
+@cache
+def _fonts() -> list[str]:
+    installed = set(font_manager.get_font_names())
+    return ["DejaVu Sans", *[name for name in _CJK_FONTS if name in installed][:1]]
