@@ -23,58 +23,60 @@ _SCRIPT = re.compile(r'"([\w/]+\.sql)"')
 @cache
 def release_digest() -> str:
     """Of all code. It changes with every release, and with every edit in a checkout."""
-    return digest(
-        tzdata.IANA_VERSION,
-        [
-            _file_digest(path)
-            for package in _PACKAGES
-            for path in sorted((_ROOT / package).rglob("*"))
-            # A wheel has the demo's generator in pipelines/data, and a checkout has not.
-            if path.suffix in (".py", ".sql", ".toml") and path.parent != _ROOT / "pipelines/data"
-        ],
-    )
+    return digest(tzdata.IANA_VERSION, [_file_digest(name) for name in _sources()])
 
 
 @cache
 def code_digest(module: str) -> str:
     """Of a module, all that it imports from the project, and the SQL files that these name."""
-    return digest(
-        tzdata.IANA_VERSION, [_file_digest(path) for path in sorted(files_behind(module))]
-    )
+    return digest(tzdata.IANA_VERSION, [_file_digest(name) for name in sorted(_behind(module))])
 
 
 def files_behind(module: str) -> set[Path]:
-    found: set[Path] = set()
+    return {_ROOT / name for name in _behind(module)}
+
+
+def _behind(module: str) -> set[str]:
+    found: set[str] = set()
     waiting = [_file_of(module)]
     while waiting:
-        if (path := waiting.pop()) and path not in found:
-            found.add(path)
-            waiting += _named_in(path)
+        if (name := waiting.pop()) and name not in found:
+            found.add(name)
+            waiting += _named_in(name)
     return found
 
 
 @cache
-def _named_in(path: Path) -> list[Path | None]:
+def _sources() -> dict[str, bytes]:
+    """Each file of code, by its path from the root."""
+    return {
+        path.relative_to(_ROOT).as_posix(): path.read_bytes()
+        for package in _PACKAGES
+        for path in sorted((_ROOT / package).rglob("*"))
+        # A wheel has the demo's generator in pipelines/data, and a checkout has not.
+        if path.suffix in (".py", ".sql", ".toml") and path.parent != _ROOT / "pipelines/data"
+    }
+
+
+@cache
+def _named_in(name: str) -> list[str | None]:
     """The source is searched as text, since parsing all of it would take most of a second."""
-    if path.suffix != ".py":
+    if not name.endswith(".py"):
         return []
-    source = path.read_text(encoding="utf-8")
-    scripts = (path.parent / name for name in _SCRIPT.findall(source))
-    named: list[Path | None] = [script for script in scripts if script.is_file()]
+    source, folder = _sources()[name].decode(), name.rpartition("/")[0]
+    scripts = (f"{folder}/{script}" for script in _SCRIPT.findall(source))
+    named: list[str | None] = [script for script in scripts if script in _sources()]
     for package, names, whole in _IMPORT.findall(source):
         named.append(_file_of(package or whole))
         named += [_file_of(f"{package}.{name}") for name in re.findall(r"\w+", names)]
     return named
 
 
-@cache
-def _file_of(module: str) -> Path | None:
-    if not module.startswith(_PACKAGES):
-        return None
-    place = _ROOT.joinpath(*module.split("."))
-    return next(filter(Path.is_file, (place.with_suffix(".py"), place / "__init__.py")), None)
+def _file_of(module: str) -> str | None:
+    place = module.replace(".", "/")
+    return next((n for n in (f"{place}.py", f"{place}/__init__.py") if n in _sources()), None)
 
 
 @cache
-def _file_digest(path: Path) -> str:
-    return hashlib.sha256(path.read_bytes()).hexdigest()
+def _file_digest(name: str) -> str:
+    return hashlib.sha256(_sources()[name]).hexdigest()

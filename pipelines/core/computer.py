@@ -182,8 +182,7 @@ class Computer:
     ) -> int:
         if frame is not None and len(frame):
             db.register(output.name, frame)
-        query = _query_for(db, output, is_empty=frame is not None and not len(frame))
-        return self._store.write(db, output.name, query)
+        return self._store.write(db, output.name, _query_for(db, output, frame))
 
     def _check(
         self, db: duckdb.DuckDBPyConnection, output: Output, rows: int
@@ -198,12 +197,12 @@ class Computer:
         }
 
 
-def _query_for(db: duckdb.DuckDBPyConnection, output: Output, is_empty: bool) -> str:
+def _query_for(db: duckdb.DuckDBPyConnection, output: Output, frame: pd.DataFrame | None) -> str:
     source = quoted(output.name)
-    if is_empty:
+    if frame is not None and not len(frame):
         return conformed(output.schema, None, set())
     if output.verbatim:
         return f"from {source}"
-    present = set(db.sql(f"from {source}").columns)
+    present = set(db.sql(f"from {source}").columns if frame is None else frame.columns)
     query = conformed(output.schema, source, present, output.ordered and not output.order_by)
     return f"{query} order by {output.order_by}" if output.order_by else query

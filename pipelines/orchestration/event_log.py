@@ -4,9 +4,10 @@ Dagster makes a new engine for every event, and so compiles each statement and s
 anew. That is three quarters of what an event costs. The files are Dagster's own, unchanged.
 """
 
+import sqlite3
 import threading
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, closing, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -14,13 +15,15 @@ import dagster as dg
 import sqlalchemy
 from dagster._core.storage.event_log import SqliteEventLogStorage
 
+from pipelines.core.store.atomic import replacing
+
 _INDEX = "index"
 
 
 class OpenEventLog(SqliteEventLogStorage):
     def __init__(self, base_dir: str, inst_data: Any = None) -> None:
         self._open: dict[str, sqlalchemy.Engine] = {}
-        self._tables: set[str] = set()
+        self._found: set[tuple[str, str]] = set()
         self._turn = threading.RLock()
         super().__init__(base_dir, inst_data)
 
@@ -35,10 +38,19 @@ class OpenEventLog(SqliteEventLogStorage):
         return self._kept_open(_INDEX)
 
     def has_table(self, table_name: str) -> bool:
-        """Dagster asks this before most events, and never drops a table."""
-        if table_name not in self._tables and super().has_table(table_name):
-            self._tables.add(table_name)
-        return table_name in self._tables
+        return self._has(super().has_table, table_name)
+
+    def has_asset_key_col(self, column_name: str) -> bool:
+        return self._has(super().has_asset_key_col, column_name)
+
+    def has_secondary_index(self, name: str) -> bool:
+        return self._has(super().has_secondary_index, name)
+
+    def _has(self, ask: Callable[[str], bool], name: str) -> bool:
+        """Dagster asks such things before most events, and never drops what it has."""
+        if (question := (ask.__name__, name)) not in self._found and ask(name):
+            self._found.add(question)
+        return question in self._found
 
     def dispose(self) -> None:
         for engine in self._open.values():
@@ -49,14 +61,30 @@ class OpenEventLog(SqliteEventLogStorage):
     def _kept_open(self, shard: str) -> Iterator[sqlalchemy.Connection]:
         with self._turn:
             if shard not in self._open:
-                # Dagster's own way in makes the file and its tables.
-                with super().run_connection(shard):
-                    pass
+                if shard != _INDEX and not Path(self.path_for_shard(shard)).exists():
+                    _make_like(Path(self.path_for_shard(_INDEX)), Path(self.path_for_shard(shard)))
+                else:
+                    # Dagster's own way in completes a file that a killed run left half made.
+                    with super().run_connection(shard):
+                        pass
                 address = self.conn_string_for_shard(shard)
                 self._open[shard] = sqlalchemy.create_engine(address, connect_args={"timeout": 30})
                 sqlalchemy.event.listen(self._open[shard], "connect", _sync_seldom)
             with self._open[shard].begin() as connection:
                 yield connection
+
+
+def _make_like(index: Path, shard: Path) -> None:
+    """A run's file has the tables and the version of the index. Alembic takes long to say so."""
+    with (
+        replacing(shard, durable=False) as temporary,
+        closing(sqlite3.connect(temporary, isolation_level=None)) as db,
+    ):
+        db.execute("attach ? as model", [str(index)])
+        own = "select sql from model.sqlite_master where name not like 'sqlite%' order by rowid"
+        statements = [statement for (statement,) in db.execute(own)]
+        statements.append("insert into main.alembic_version select * from model.alembic_version")
+        db.executescript(f"begin; {'; '.join(statements)}; commit; pragma main.journal_mode = wal")
 
 
 def _sync_seldom(connection: Any, _: object) -> None:

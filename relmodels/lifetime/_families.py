@@ -118,7 +118,7 @@ class LognormalFamily(Family):
     least_shape = 1e-2
 
     def log_density(self, y: Floats, shape: Floats) -> Floats:
-        return np.log(shape) - ((shape * y) ** 2 + np.log(2 * np.pi)) / 2
+        return _once_a_stretch(np.log, shape) - ((shape * y) ** 2 + np.log(2 * np.pi)) / 2
 
     def density_slopes(self, y: Floats, shape: Floats) -> tuple[Floats, Floats]:
         return -(shape**2) * y, -(shape**2)
@@ -149,8 +149,8 @@ class GammaFamily(Family):
 
     def log_density(self, y: Floats, shape: Floats) -> Floats:
         # k y - e^y - ln Γ(k), measured from its peak so that a large shape loses no digits.
-        log_shape, peak = np.log(shape), _once_a_stretch(_gamma_peak, shape)
-        return peak - shape * (np.expm1(y - log_shape) - (y - log_shape))
+        beyond = y - _once_a_stretch(np.log, shape)
+        return _once_a_stretch(_gamma_peak, shape) - shape * (np.expm1(beyond) - beyond)
 
     def density_slopes(self, y: Floats, shape: Floats) -> tuple[Floats, Floats]:
         x = np.exp(y)

@@ -89,11 +89,15 @@ def _bin(
     segments, weights = runs.segments, runs.weights
     shapes, log_scales = segments.spread(shape), segments.spread(log_scale)
     ends = family.cumulative_hazard(np.log(runs.hours) - log_scales, shapes)
-    ages = [(ends, weights)]
+    ages = [(segments, ends, weights)]
     first = np.zeros(segments.size)
     if runs.entry is not None:
-        ages.append((family.cumulative_hazard(np.log(runs.entry) - log_scales, shapes), -weights))
-        first = segments.min(ages[1][0])
+        # A run that was seen from new takes nothing away.
+        late = runs.entry > 0
+        y = np.log(runs.entry[late]) - log_scales[late]
+        entries, own = family.cumulative_hazard(y, shapes[late]), segments.where(late)
+        ages.append((own, entries, -weights[late]))
+        first = np.where(own.lengths < segments.lengths, 0, own.min(entries))
     # Bins are even in 1 - exp(-u / mean u), up to the oldest run: failures fill them evenly.
     unit = runs.total(ends * runs.failed) / runs.n_failures - first
     width = -np.expm1((first - segments.max(ends)) / unit) / _BINS
@@ -104,10 +108,10 @@ def _bin(
         return np.bincount(cell, values, edges.size).astype(np.float64).reshape(edges.shape)
 
     observed, expected = np.zeros((2, *edges.shape))
-    for u, signed in ages:
-        place = -np.expm1((segments.spread(first) - u) / segments.spread(unit))
-        place = np.clip(np.nan_to_num(place / segments.spread(width)), 0, _BINS - 1)
-        cell = segments.index * _BINS + place.astype(np.intp)
+    for own, u, signed in ages:
+        place = -np.expm1((own.spread(first) - u) / own.spread(unit))
+        place = np.clip(np.nan_to_num(place / own.spread(width)), 0, _BINS - 1)
+        cell = own.index * _BINS + place.astype(np.intp)
         beyond = tally(cell, signed)[:, :0:-1].cumsum(axis=1)[:, ::-1]
         expected += tally(cell, signed * (u - edges.ravel()[cell]))
         expected[:, :-1] += beyond * np.diff(edges, axis=1)

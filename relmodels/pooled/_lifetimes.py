@@ -20,6 +20,14 @@ from relmodels.pooled._hazards import PiecewiseHazard, WeibullHazard
 
 _LONGEST_HOURS = 50 * 8760
 _LOG_HOURS = np.linspace(np.log(1e-3), np.log(_LONGEST_HOURS), 161)
+# So many figures at once fit the processor's cache.
+_CELLS = 10_000
+
+
+def _area_under(survival: Floats) -> Floats:
+    hours = np.exp(_LOG_HOURS)
+    column = hours.reshape(-1, *[1] * (survival.ndim - 1))
+    return hours[0] + np.trapezoid(column * survival, _LOG_HOURS, axis=0)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -47,14 +55,13 @@ class PooledLifetime(PooledFit):
         return as_interval(bounds)
 
     @aligns_series
+    @np.errstate(all="ignore")
     def mean_residual_life(self, running: ArrayLike = 0) -> PerSeries:
         """The expected further hours, counted up to 50 years.
 
         Without a limit the mean can be infinite, since the factor may be close to 0.
         """
-        hours = np.exp(_LOG_HOURS)
-        area = [hour * (1 - self.failure_probability(hour, running)) for hour in hours]
-        return plain(hours[0] + np.trapezoid(area, _LOG_HOURS, axis=0))
+        return plain(self._mean_life(self._added_by_hour(running)))
 
     @aligns_series
     def median_residual_life(self, running: ArrayLike = 0) -> PerSeries:
@@ -65,16 +72,9 @@ class PooledLifetime(PooledFit):
     @np.errstate(all="ignore")
     def mean_residual_life_interval(self, running: ArrayLike = 0, level: float = 0.9) -> Interval:
         """Interval of the unit's true mean, which is counted up to 50 years too."""
-        factors, hours = self._factor_bounds(running, level)[1], np.exp(_LOG_HOURS)
-        added = np.array([self._added(hour, running) for hour in hours])
-        column = hours.reshape(-1, *[1] * (added.ndim - 1))
-
-        def mean(survival: Floats) -> Floats:
-            return hours[0] + np.trapezoid(column * survival, _LOG_HOURS, axis=0)
-
-        shape, rate = self._posterior
-        estimate = mean(np.exp(-shape * np.log1p(added / rate)))
-        return around(estimate, np.array([mean(np.exp(-added * factor)) for factor in factors]))
+        factors, added = self._factor_bounds(running, level)[1], self._added_by_hour(running)
+        bounds = [_area_under(np.exp(-added * factor)) for factor in factors]
+        return around(self._mean_life(added), np.array(bounds))
 
     @aligns_series
     @np.errstate(all="ignore")
@@ -85,6 +85,17 @@ class PooledLifetime(PooledFit):
             lambda hours: self._added(hours, running) * factors, np.log(2), median + 0 * factors
         )
         return around(median, bounds)
+
+    def _added_by_hour(self, running: ArrayLike) -> Floats:
+        """The shared hazard within each of the hours that a mean is integrated over."""
+        first = self._added(1, running)
+        hours = np.exp(_LOG_HOURS).reshape(-1, *[1] * np.ndim(first))
+        parts = np.array_split(hours, min(len(hours) * np.size(first) // _CELLS + 1, len(hours)))
+        return np.concatenate([self._added(part, running) for part in parts])
+
+    def _mean_life(self, added: Floats) -> Floats:
+        shape, rate = self._posterior
+        return _area_under(np.exp(-shape * np.log1p(added / rate)))
 
     def _factor_bounds(self, running: ArrayLike, level: float) -> tuple[Floats, Floats]:
         """The median life, and the highest and lowest factor, with the fleet's error up to it."""

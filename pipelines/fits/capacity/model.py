@@ -128,7 +128,10 @@ def independent_percentiles(capacity: Floats, chance: Floats) -> Floats:
     step = steps[steps > 1.2 * top / _BINS][0]
     sizes = np.round(capacity / step).astype(np.int64)
     turns = np.exp(-2j * np.pi * np.arange(_BINS) / _BINS) - 1
-    waves = 1 + chance[:, None] * turns[np.outer(sizes, np.arange(_BINS // 2 + 1)) % _BINS]
+    distinct, places = np.unique(sizes, return_inverse=True)
+    waves = turns[np.outer(distinct, np.arange(_BINS // 2 + 1)) % _BINS][places]
+    waves *= chance[:, None]
+    waves += 1
     below = np.fft.irfft(waves.prod(axis=0)).cumsum()
     found = step * (below[:, None] >= PERCENTILES - 1e-9).argmax(axis=0)
     return np.minimum(found, capacity.sum())

@@ -52,10 +52,10 @@ def solve(family: Family, runs: Runs, weibull: Floats | None = None) -> Estimate
     def objective(point: Floats, which: Ints) -> tuple[Floats, Floats, Floats]:
         terms = exact.take(which), tails.take(which), spans.take(which)
         low, mid, high = (
-            _evaluate(family, np.exp(point[:, 0] + step), point[:, 1], *terms)
-            for step in (-_STEP, 0, _STEP)
+            _evaluate(family, np.exp(point[:, 0] + step), point[:, 1], order, *terms)
+            for step, order in ((-_STEP, 1), (0, 2), (_STEP, 1))
         )
-        slope, cross = (high[:2] - low[:2]) / (2 * _STEP)
+        slope, cross = (high - low) / (2 * _STEP)
         bend = (high[0] - 2 * mid[0] + low[0]) / _STEP**2
         hessian = np.array([[bend, cross], [cross, mid[2]]]).transpose(2, 0, 1)
         return mid[0], np.column_stack([slope, mid[1]]), hessian
@@ -108,7 +108,8 @@ def split_terms(runs: Runs, centre: Floats) -> tuple[Terms, Terms, Terms]:
     upper = x if runs.failed_by is None else np.log(runs.failed_by) - shift
 
     def chosen(keep: Bools, values: Floats) -> Terms:
-        return Terms(segments.where(keep), values[..., keep], weights[keep])
+        counts = None if runs.counts is None else weights[keep]
+        return Terms(segments.where(keep), values[..., keep], counts)
 
     survived = ~runs.failed & (runs.hours > 0)
     tails = chosen(survived, x)
@@ -121,18 +122,16 @@ def split_terms(runs: Runs, centre: Floats) -> tuple[Terms, Terms, Terms]:
     return chosen(runs.failed & ~spanned, x), tails, chosen(spanned, np.array([x, upper]))
 
 
-def _evaluate(
-    family: Family, shape: Floats, level: Floats, exact: Terms, tails: Terms, spans: Terms
-) -> Floats:
-    """Each series' log-likelihood, and its first two derivatives in the level."""
+def _evaluate(family: Family, shape: Floats, level: Floats, order: int, *kinds: Terms) -> Floats:
+    """Each series' log-likelihood, and so many of its derivatives in the level."""
     log_scale = family.log_scale(shape, level)
-    total = np.zeros((3, len(shape)))
-    for terms, formula in ((exact, _exact), (tails, _survived), (spans, _spanned)):
+    total = np.zeros((order + 1, len(shape)))
+    for terms, formula in zip(kinds, (_exact, _survived, _spanned), strict=True):
         if terms.x.size:
             y = terms.x - terms.segments.spread(log_scale)
-            for j, values in enumerate(formula(family, y, terms.segments.spread(shape))):
-                total[j] += terms.sum(values)
-    return total / family.steepness(shape) ** np.arange(3)[:, None]
+            found = formula(family, y, terms.segments.spread(shape))
+            total += [terms.sum(values) for values in found[: order + 1]]
+    return total / family.steepness(shape) ** np.arange(order + 1)[:, None]
 
 
 def _exact(family: Family, y: Floats, shape: Floats) -> tuple[Floats, ...]:

@@ -39,6 +39,8 @@ class Terms(NamedTuple):
     weights: Floats | None
 
     def take(self, positions: Ints) -> "Terms":
+        if np.array_equal(positions, np.arange(self.segments.size)):
+            return self
         segments, rows = self.segments.take(positions)
         weights = None if self.weights is None else self.weights[rows]
         return Terms(segments, self.x[..., rows], weights)
