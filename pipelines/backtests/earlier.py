@@ -26,6 +26,7 @@ class EarlierVintages:
         if self._vintages:
             with reading(self._archive) as db:
                 if (schema.table_name(),) in db.execute("show tables").fetchall():
-                    earlier = f"from {quoted(schema.table_name())} where as_of < ?"
-                    return db.execute(f"with earlier as ({earlier}) {query}", [self._as_of]).df()
+                    earlier = f"from {quoted(schema.table_name())} where as_of < '{self._as_of}'"
+                    found = db.sql(f"with earlier as ({earlier}) {query}").to_arrow_table()
+                    return found.to_pandas(date_as_object=False)
         return pd.DataFrame()

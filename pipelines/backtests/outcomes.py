@@ -87,9 +87,8 @@ def _whole_months(history: History, first: int) -> np.ndarray:
 
 def in_service(history: History, cases: pd.DataFrame) -> np.ndarray:
     """Which cases were running at their origin, under a source that tells of failures."""
-    months = history.months[
-        history.months["month"] >= cases["origin"].to_numpy().min(initial=history.origin)
-    ]
-    running = months[(months["state"] == SERVICE) & months["failures"].notna()]
-    keys = running["id"].to_numpy(np.int64) * 2**20 + running["month"].to_numpy()
-    return np.isin(cases["id"].to_numpy(np.int64) * 2**20 + cases["origin"].to_numpy(), keys)
+    origins = cases["origin"].to_numpy()
+    first = int(origins.min(initial=history.origin))
+    running = history.grid("state", first, np.nan) == SERVICE
+    running &= ~np.isnan(history.grid("failures", first, np.nan))
+    return running[cases["id"].to_numpy(), origins - first]

@@ -1,6 +1,7 @@
 """What earlier vintages published, against what has happened since."""
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from itertools import chain
 
 import pandas as pd
@@ -10,6 +11,7 @@ from pipelines.backtests.metrics import measures
 from pipelines.backtests.outcomes import CountOutcomes, RunOutcomes, in_service
 from pipelines.backtests.outlook_outcomes import LossOutcomes, ReturnOutcomes
 from pipelines.backtests.track_record import HOURS_A_MONTH
+from pipelines.core.arrays.groups import month_numbers
 from pipelines.core.stage import Context, published, stage
 from pipelines.fits.failures.history import FIGURES_FROM, READS, SETTINGS, History
 from pipelines.fits.failures.origins import COUNT_MONTHS
@@ -35,17 +37,23 @@ Scored = Iterator[tuple[str, pd.DataFrame]]
 )
 def score_vintages(context: Context, earlier: EarlierVintages) -> dict[str, pd.DataFrame]:
     """Score the forecasts that were published, uncorrected, as their outcomes arrive."""
-    targets = (_failures, _availability, _outlook)
-    rows = [
+    with ThreadPoolExecutor(1) as pool:
+        # These need no SQL of the stage's, whose connection serves one thread.
+        failures = pool.submit(_rows, _failures(context, earlier))
+        others = _rows(chain(_availability(context, earlier), _outlook(context, earlier)))
+    return {"vintage_scores": pd.DataFrame(failures.result() + others)}
+
+
+def _rows(targets: Scored) -> list[dict[str, object]]:
+    return [
         {"target": target, "origin": origin, "horizon_hours": horizon, "n": len(cases)}
         | {"metric": metric, "score": score}
-        for target, scored in chain(*(each(context, earlier) for each in targets))
+        for target, scored in targets
         for (origin, horizon), cases in scored[scored["weight"] > 0].groupby(
             ["as_of", "horizon_hours"]
         )
         for metric, score in measures(target, cases).items()
     ]
-    return {"vintage_scores": pd.DataFrame(rows)}
 
 
 def _since(context: Context, months: int) -> str:
@@ -74,8 +82,9 @@ def _failures(context: Context, earlier: EarlierVintages) -> Scored:
 
 def _cases(units: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
     """Of the units that are still known by the same name."""
-    origin = (rows["as_of"].dt.year * 12 + rows["as_of"].dt.month - 1).to_numpy()
-    ids = pd.Index(units["unit"]).get_indexer(rows["unit"])
+    origin = month_numbers(rows["as_of"].to_numpy("datetime64[D]").astype(int))
+    places, names = pd.factorize(rows["unit"])
+    ids = pd.Index(units["unit"]).get_indexer(names)[places]
     return rows.drop(columns="unit").assign(id=ids, origin=origin)[ids >= 0]
 
 

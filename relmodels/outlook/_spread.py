@@ -81,7 +81,7 @@ class _Part:
             self._new, self._carried = self._new * weight, self._carried * weight
 
     def add(self, shares: Floats, units: Ints, exponent: np.ndarray, entering: np.ndarray) -> None:
-        """Add to the logarithm of these units' transform, and to that of the outage entered with."""
+        """For these units, add to the transform's logarithm, and to that of the outage entered."""
         flow, law = self._flow, self._flow.law[units]
         filled = shares[:, None, None] / self._depths
         hours = np.minimum(filled, 1) * self._length

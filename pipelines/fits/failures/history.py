@@ -102,7 +102,8 @@ class History:
         month = self.months["month"].to_numpy()
         rows = month >= first
         grid = np.full((len(self.units), self.origin + 1 - first), float(empty))
-        values = np.nan_to_num(self.months[column].to_numpy(float)[rows], nan=empty)
+        values = self.months[column].to_numpy()[rows].astype(float)
+        values[np.isnan(values)] = empty
         grid[self.months["id"].to_numpy()[rows], month[rows] - first] = values
         return grid
 
