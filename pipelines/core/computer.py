@@ -25,7 +25,6 @@ from pipelines.core.store.parts import PartWriter
 from pipelines.core.store.published import literal, quoted
 from pipelines.core.store.sealed import checksum_of, digest
 from pipelines.core.store.tables import StoredTable, Tables, conformed
-from pipelines.core.store.validation import schema_faults
 from pipelines.core.workers import Workers
 
 
@@ -167,10 +166,8 @@ class Computer:
                 count = parts.rows.get(name)
                 if count is None:
                     count = self._write(db, output, frames.pop(name, None))
-                if name in schemas and name in parts.rows:
+                if name in schemas and count:
                     validated[name] = validator.submit(parts.validations[name].faults, path)
-                elif name in schemas and count:
-                    validated[name] = validator.submit(schema_faults, path, schemas[name])
                 tables[name] = StoredTable(count, checksum_of(path), self._check(db, output, count))
         faults = {name: found for name, job in validated.items() if (found := job.result())}
         if not faults:

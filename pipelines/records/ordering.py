@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pyarrow as pa
 
-from pipelines.core.arrays.columns import arrow_schema
+from pipelines.core.arrays.columns import arrow_schema, coded
 from pipelines.core.arrays.groups import ordering
 from pipelines.core.arrays.rows import Rows
 from pipelines.core.stage import Context
@@ -15,13 +15,18 @@ from schemas.timeline import Event
 
 # Nearly every event has its own, so codes would save nothing.
 _AS_TEXT = ("event_id", "cause", "derating_group")
+# Where place_of, in supersede.sql, puts the number of a record's file.
+_DELIVERY_BITS = 44
 
 
 def events_in_order(context: Context) -> Iterator[pa.Table]:
     """The parts of the table, from the view of that name. There is at least one."""
     fields = arrow_schema(Event)
-    query = conformed(Event, "events", set(fields.names), ordered=False)
-    found = context.db.sql(query.replace("select", "select stated_end, place,", 1)).to_arrow_table()
+    # Numbers stand in for the longest texts, which are then never copied.
+    query = conformed(Event, "events", set(fields.names) - {"unit", "source_file"}, ordered=False)
+    query = query.replace("select", "select stated_end, place, unit_number,", 1)
+    query = f"select * exclude (unit, source_file) from ({query})"
+    found = context.db.sql(query).to_arrow_table()
 
     def packed(name: str) -> pa.Array:
         is_coded = pa.types.is_string(found[name].type) and name not in _AS_TEXT
@@ -29,11 +34,17 @@ def events_in_order(context: Context) -> Iterator[pa.Table]:
 
     table = pa.table(list(threaded(packed, found.column_names)), found.column_names)
     found = None
-    rows = Rows(table, np.zeros(0, dtype=np.int64))
+    rows = Rows(table, table["unit_number"].to_numpy().astype(np.int64))
+    for name, source, numbers in (
+        ("unit", "known_units order by unit_number", rows.unit),
+        ("source_file", "files order by delivery", rows["place"] >> _DELIVERY_BITS),
+    ):
+        texts = context.db.sql(f"select {name} from {source}").to_arrow_table()[0]
+        table = table.append_column(name, coded(texts.combine_chunks(), numbers))
     further = (
         *(rows["start"], rows.ranks("state"), rows["lost_fraction"]),
         *(rows["stated_end"], rows.ranks("component"), rows["place"]),
     )
-    order = ordering((rows.ranks("unit") << 40) + rows["start"] // 10**6, *further)
+    order = ordering((rows.unit << 40) + rows["start"] // 10**6, *further)
     parts = (order[at : at + ROW_GROUP] for at in range(0, max(len(order), 1), ROW_GROUP))
     return threaded(table.select(fields.names).take, parts)

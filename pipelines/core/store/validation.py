@@ -48,21 +48,18 @@ class Validation:
         self._keys.append(_hashes(part, self._schema.table_key()))
 
     def faults(self, path: Path) -> list[str]:
-        """The first few cases, with their source rows. `path` is where the table is stored."""
+        """The first few cases, with their source rows. `path` is where the table is stored.
+
+        A table of which no part was added is read from there.
+        """
+        for part in () if self._keys else stored_parts(path):
+            self.add(part)
         keys, self._keys = np.concatenate(self._keys), []
         keys.sort()
         # Two keys with one hash are almost surely one key, and pandera looks for it in all rows.
         repeated = (keys[1:] == keys[:-1]).any()
         parts = map(_as_text, stored_parts(path)) if repeated else self._telling
         return _faults_in(pa.concat_tables(parts), self._schema)
-
-
-def schema_faults(path: Path, schema: type[Schema]) -> list[str]:
-    """What pandera finds wrong with a stored table."""
-    validation = Validation(schema)
-    for part in stored_parts(path):
-        validation.add(part)
-    return validation.faults(path)
 
 
 def _faults_in(table: pa.Table, schema: type[Schema]) -> list[str]:

@@ -16,7 +16,7 @@ _PROGRAM = """
 import sys
 import pandas as pd
 from pipelines.core.home import Home
-from pipelines.core.store.validation import schema_faults
+from pipelines.core.store.validation import Validation
 from schemas.availability import MonthlyAvailability
 from tests.support.homes import tables
 home = Home.locate(sys.argv[1])
@@ -24,7 +24,7 @@ found = tables(home, "availability_monthly", "quarantine")
 print(found["availability_monthly"][["period_hours", "forced_hours"]].values.tolist())
 print(found["quarantine"].reason.tolist())
 found["availability_monthly"].assign(eaf_pct=101.0).to_parquet(home.root / "wrong.parquet")
-print(schema_faults(home.root / "wrong.parquet", MonthlyAvailability))
+print(Validation(MonthlyAvailability).faults(home.root / "wrong.parquet"))
 """
 
 

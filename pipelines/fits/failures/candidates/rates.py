@@ -27,7 +27,7 @@ def seasonal(known: History) -> FittedCount:
     These are a yearly and a half-yearly wave, once each season has been seen twice.
     """
     span = recent_months(known, least=_SEASON_MONTHS, most=5 * _HALF_LIFE_MONTHS)
-    seasons = np.count_nonzero(np.bincount(known.counted_months["month"])) >= _SEASON_MONTHS
+    seasons = len(np.flatnonzero(np.bincount(known.counted_months["month"]))) >= _SEASON_MONTHS
     return _fitted(known, span, _HALF_LIFE_MONTHS, seasons)
 
 

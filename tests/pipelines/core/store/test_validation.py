@@ -7,7 +7,7 @@ import pyarrow.parquet as pq
 import pytest
 from pandera.pandas import dataframe_check
 
-from pipelines.core.store.validation import schema_faults
+from pipelines.core.store.validation import Validation
 from schemas.base import Count, Number, Schema, Text, count, fraction, number, text
 
 ROWS, WRONG = 9000, 7654
@@ -40,7 +40,7 @@ def faults(path, **wrong):
     for name, value in wrong.items():
         frame.loc[WRONG, name] = value
     pq.write_table(pa.table(frame), path / "readings.parquet", row_group_size=3000)
-    return schema_faults(path / "readings.parquet", Readings)
+    return Validation(Readings).faults(path / "readings.parquet")
 
 
 def test_a_sound_table_has_no_fault(tmp_path):
