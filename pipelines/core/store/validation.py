@@ -35,6 +35,22 @@ def validating() -> Iterator[None]:
         yield
 
 
+def passes_checks(rows: pd.DataFrame, schema: type[Schema]) -> bool:
+    """The schema's own checks, but not its key, without pandera's costly bookkeeping."""
+    rules = schema.to_schema()
+    rules.register_default_backends(pd.DataFrame)
+    if not set(rules.columns) <= set(rows.columns):
+        return False
+    for name, column in rules.columns.items():
+        if column.checks or not column.nullable:
+            values = rows[name].dropna()
+            if len(values) < len(rows) and not column.nullable:
+                return False
+            if len(values) and not all(check(values).check_passed for check in column.checks):
+                return False
+    return all(check(rows).check_passed for check in rules.checks)
+
+
 class Validation:
     """Takes a table part by part, and keeps little of each."""
 
@@ -59,16 +75,15 @@ class Validation:
         # Two keys with one hash are almost surely one key, and pandera looks for it in all rows.
         repeated = (keys[1:] == keys[:-1]).any()
         parts = map(_as_text, stored_parts(path)) if repeated else self._telling
-        return _faults_in(pa.concat_tables(parts), self._schema)
-
-
-def _faults_in(table: pa.Table, schema: type[Schema]) -> list[str]:
-    if not len(table):
-        return []
-    frame = _frame(table)
-    try:
+        frame = _frame(pa.concat_tables(parts))
         with validating():
-            schema.validate(frame, lazy=True, inplace=True)
+            is_sound = frame.empty or (not repeated and passes_checks(frame, self._schema))
+            return [] if is_sound else _faults_in(frame, self._schema)
+
+
+def _faults_in(frame: pd.DataFrame, schema: type[Schema]) -> list[str]:
+    try:
+        schema.validate(frame, lazy=True, inplace=True)
     except SchemaErrors as errors:
         shown = [*schema.table_key(), *(c for c in ("source_file", "source_row") if c in frame)]
         faults = []

@@ -6,7 +6,7 @@ from functools import cache, partial
 import pandas as pd
 from pandera.errors import SchemaErrors
 
-from pipelines.core.store.validation import validating
+from pipelines.core.store.validation import passes_checks, validating
 from pipelines.ingest.records.rows import Rows
 from schemas.base import Schema
 
@@ -34,25 +34,11 @@ def completed(rows: Rows, records: pd.DataFrame, schema: type[Schema]) -> pd.Dat
     )
 
 
-def _passes(records: pd.DataFrame, schema: type[Schema]) -> bool:
-    """The schema's own checks, without the bookkeeping that costs more than reading a month."""
-    rules = schema.to_schema()
-    rules.register_default_backends(pd.DataFrame)
-    for name, column in rules.columns.items():
-        if column.checks or not column.nullable:
-            values = records[name].dropna()
-            if len(values) < len(records) and not column.nullable:
-                return False
-            if len(values) and not all(check(values).check_passed for check in column.checks):
-                return False
-    return not rules.unique and all(check(records).check_passed for check in rules.checks)
-
-
 def reject_invalid(rows: Rows, records: pd.DataFrame, schema: type[Schema]) -> None:
     records = records if rows.accepted.all() else records[rows.accepted]
     try:
         with validating():
-            if not _passes(records, schema):
+            if schema.table_key() or not passes_checks(records, schema):
                 schema.validate(records, lazy=True)
     except SchemaErrors as errors:
         cases = errors.failure_cases
