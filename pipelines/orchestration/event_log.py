@@ -1,7 +1,7 @@
 """Dagster's SQLite event log, with its connections kept open for the length of a command.
 
 Dagster makes a new engine for every event, and so compiles each statement and syncs the file
-anew. That is three quarters of what an event costs. The files are Dagster's own, unchanged.
+anew. That is three quarters of what an event costs. The files have Dagster's own form.
 """
 
 import sqlite3

@@ -12,7 +12,6 @@ import relmodels
 from pipelines.core.inputs import Inputs
 from pipelines.core.months import last_day, month_of, shift
 from pipelines.core.store.archive import recover_archive, rewriting_archive
-from pipelines.core.store.atomic import flushing
 from pipelines.core.store.published import FORMAT_VERSION, literal, quoted
 from pipelines.core.store.releasing import release
 from pipelines.core.workers import threaded
@@ -49,10 +48,9 @@ def publish(
             _thin(db, as_of, months)
         _make_room(db, [*tables, Publication], [*renewed, Publication], as_of)
         longest_first = sorted(renewed, key=lambda schema: -renewed[schema].stat().st_size)
+        # The latest_ views need this table.
         _complete(db, renewed, Publication)
-        in_turn = dict.fromkeys([*longest_first, *tables])
-        with flushing(fresh):
-            list(threaded(partial(_complete, db, renewed), in_turn))
+        list(threaded(partial(_complete, db, renewed), dict.fromkeys([*longest_first, *tables])))
         db.execute("update vintages set latest = latest and not ?", [is_latest])
         now = datetime.now(UTC).replace(tzinfo=None)
         settings = inputs.settings.results_digest()
