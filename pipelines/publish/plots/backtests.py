@@ -9,7 +9,7 @@ from duckdb import DuckDBPyConnection
 from pipelines.backtests.metrics import FAIR_BASELINES, OF_TARGET
 from pipelines.core.settings import Settings
 from pipelines.publish.labels import TARGETS, horizon_label, metric_label, model_label
-from pipelines.publish.plots.plot import Axes, Plot, legend_below
+from pipelines.publish.plots.plot import Axes, Plot, legend_below, percent_axes
 
 _COMPARED = ("forced_loss", "outage", "eaf")
 # Calibration is drawn at the horizon nearest to these hours.
@@ -79,6 +79,5 @@ def _calibration(bins: pd.DataFrame, baseline: str, outcome: str, ax: Axes) -> N
     top = min(max(ax.get_xlim()[1], ax.get_ylim()[1]), 1.02)
     ax.plot([0, 1], [0, 1], "--", color="grey", label="perfect calibration")
     ax.set(xlim=(0, top), ylim=(0, top), xlabel="Forecast chance", ylabel=outcome)
-    for axis in (ax.xaxis, ax.yaxis):
-        axis.set_major_formatter("{x:.0%}")
+    percent_axes(ax)
     legend_below(ax, columns=2)

@@ -67,6 +67,13 @@ def date_axis(ax: Axes) -> None:
     ax.xaxis.set(major_locator=locator, major_formatter=dates.ConciseDateFormatter(locator))
 
 
+def percent_axes(ax: Axes) -> None:
+    from matplotlib.ticker import PercentFormatter
+
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_formatter(PercentFormatter(1))
+
+
 def plain(text: str) -> str:
     """A user's text for a legend or label, where $ would begin a formula and _ hide the entry."""
     return re.sub(r"^_", " _", text.replace("$", r"\$"))
