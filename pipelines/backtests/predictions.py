@@ -10,11 +10,11 @@ import pyarrow as pa
 
 from pipelines.backtests.metrics import FIGURES
 from pipelines.core.arrays.columns import arrow_schema, coded, table_of
-from pipelines.core.arrays.groups import month_numbers
+from pipelines.core.arrays.groups import days_of, month_numbers
 from pipelines.core.arrays.rows import Rows
 from pipelines.core.stage import Context
 from pipelines.core.store.tables import stored_parts
-from pipelines.fits.failures.history import Floats, History, last_days
+from pipelines.fits.failures.history import Floats, History
 from schemas.backtests import BacktestPrediction
 
 
@@ -44,8 +44,7 @@ class Cases:
         """`forecasts` has "predicted", and perhaps "lower" and "upper", each as [model, case]."""
         made = kept & ~np.isnan(forecasts["predicted"])
         case = np.concatenate([np.flatnonzero(own) for own in made])
-        place, origins = pd.factorize(self.origins)
-        days = last_days(origins).astype("datetime64[D]").astype(np.int32)[place]
+        days = (days_of(self.origins + 1) - 1).astype(np.int32)
         columns = {
             "target": coded([target], np.zeros(len(case), dtype=np.int32)),
             "origin": days.take(case),

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pipelines.core.arrays.groups import changes
+from pipelines.core.arrays.groups import bounds, changes
 from pipelines.core.cached import cached_property
 from pipelines.core.stage import Context
 
@@ -157,7 +157,7 @@ class History:
 
 
 def kept(rows: pd.DataFrame, wanted: NDArray[np.bool_] | pd.Series) -> pd.DataFrame:
-    """These rows of a frame of numbers, numbered anew. pandas would take three times as long."""
+    """These rows of a frame of numbers, numbered anew. pandas' own indexing is slower."""
     if (wanted := np.asarray(wanted)).all():
         return rows
     return pd.DataFrame({name: rows[name].to_numpy()[wanted] for name in rows}, copy=False)
@@ -165,6 +165,4 @@ def kept(rows: pd.DataFrame, wanted: NDArray[np.bool_] | pd.Series) -> pd.DataFr
 
 def run_bounds(pieces: pd.DataFrame) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     """The positions of each run's first and last piece."""
-    ids, runs = pieces["id"].to_numpy(), pieces["run"].to_numpy()
-    first = np.flatnonzero(changes(ids, runs))
-    return first, np.append(first, len(pieces))[1:] - 1
+    return bounds(changes(pieces["id"].to_numpy(), pieces["run"].to_numpy()))
