@@ -58,13 +58,19 @@ class Segments:
         return result
 
     def cumsum(self, values: NDArray[Any]) -> Floats:
-        """Running sums of finite values, which start afresh in each series."""
-        # Each total is taken off again, so that rounding does not grow along the batch.
-        steps = values.astype(np.float64)
-        steps[self.heads[1:]] -= self.sum(values)[self.filled][:-1]
-        running = steps.cumsum()
-        drift = running[self.heads] - values[self.heads]
-        return running - drift.repeat(self.lengths[self.filled])
+        """Running sums, which start afresh in each series and owe no rounding to another."""
+        if self.size == 1:
+            return values.cumsum(dtype=np.float64)
+        running = np.empty(len(values))
+        # Series of about one length are the rows of a table, which is at least half full.
+        classes = np.frexp(self.lengths)[1]
+        for each in np.unique(classes[self.filled]):
+            own, rows = self.take(np.flatnonzero(classes == each))
+            used = np.arange(own.lengths.max()) < own.lengths[:, None]
+            table = np.zeros(used.shape)
+            table[used] = values[rows]
+            running[rows] = table.cumsum(axis=1, out=table)[used]
+        return running
 
     def previous(self, values: Floats, first: float) -> Floats:
         """The value of the row before, and `first` for a series' first row."""

@@ -59,8 +59,13 @@ def second_process(*modules: str) -> Iterator[None]:
         _started.pop().close()
 
 
-def on_two_cores(function: Callable[[Item], Outcome], items: Iterable[Item]) -> list[Outcome]:
-    """The results in order. All must pickle. With no second process, this one does everything."""
+def on_two_cores(
+    function: Callable[[Item], Outcome], items: Iterable[Item], few: int = 0
+) -> list[Outcome]:
+    """The results in order. All must pickle. With no second process, this one does everything.
+
+    So `few` items are left to the second, for work whose libraries only that one has loaded.
+    """
     waiting: queue.SimpleQueue[tuple[int, Item] | None] = queue.SimpleQueue()
     given: list[Item] = []
     done: dict[int, Outcome] = {}
@@ -73,8 +78,9 @@ def on_two_cores(function: Callable[[Item], Outcome], items: Iterable[Item]) -> 
                 for place, item in iter(waiting.get, None):
                     done.update((place, outcome) for outcome in process.call(function, item))
 
-    for process in _started:
-        threading.Thread(target=hand_over, args=[process], daemon=True).start()
+    helpers = [threading.Thread(target=hand_over, args=[own], daemon=True) for own in _started]
+    for helper in helpers:
+        helper.start()
     try:
         for item in items:
             waiting.put((len(given), item))
@@ -83,6 +89,8 @@ def on_two_cores(function: Callable[[Item], Outcome], items: Iterable[Item]) -> 
         # One for each of the two that take from the queue.
         waiting.put(None)
         waiting.put(None)
+    for helper in helpers if 0 < len(given) <= few else ():
+        helper.join()
     for place, item in iter(waiting.get, None):
         done[place] = function(item)
     with busy:

@@ -1,6 +1,5 @@
 """Writing reliability.duckdb: built aside, then renamed into place."""
 
-import glob
 from collections.abc import Mapping
 from datetime import UTC, date, datetime
 from functools import partial
@@ -15,6 +14,7 @@ from pipelines.core.store.archive import recover_archive, rewriting_archive
 from pipelines.core.store.published import FORMAT_VERSION, literal, quoted
 from pipelines.core.store.releasing import release
 from pipelines.core.workers import threaded
+from pipelines.publish.renewal import add_rows, is_long_history, renew_rows
 from schemas.base import Schema, Vintage
 from schemas.deliveries import Publication
 from schemas.performance import UnitEafForecast
@@ -46,11 +46,13 @@ def publish(
         renewed = {s: path for s, path in tables.items() if is_latest or issubclass(s, Vintage)}
         if months := inputs.settings.thin_after_months:
             _thin(db, as_of, months)
-        _make_room(db, [*tables, Publication], [*renewed, Publication], as_of)
+        long = {s for s, path in renewed.items() if is_long_history(s.table_name(), path)}
+        kept = _make_room(db, [*tables, Publication], {*renewed, Publication} - long, as_of)
+        complete = partial(_complete, db, renewed, long & kept)
         longest_first = sorted(renewed, key=lambda schema: -renewed[schema].stat().st_size)
         # The latest_ views need this table.
-        _complete(db, renewed, Publication)
-        list(threaded(partial(_complete, db, renewed), dict.fromkeys([*longest_first, *tables])))
+        complete(Publication)
+        list(threaded(complete, dict.fromkeys([*longest_first, *tables])))
         db.execute("update vintages set latest = latest and not ?", [is_latest])
         now = datetime.now(UTC).replace(tzinfo=None)
         settings = inputs.settings.results_digest()
@@ -68,7 +70,10 @@ def publish(
 
 
 def _complete(
-    db: duckdb.DuckDBPyConnection, renewed: Mapping[type[Schema], Path], schema: type[Schema]
+    db: duckdb.DuckDBPyConnection,
+    renewed: Mapping[type[Schema], Path],
+    histories: set[type[Schema]],
+    schema: type[Schema],
 ) -> None:
     """A table's comments, view and new rows. DuckDB does much of each on one core."""
     name = quoted(schema.table_name())
@@ -80,8 +85,8 @@ def _complete(
             _create_latest(own, schema)
         own.execute("commit")
         if schema in renewed:
-            rows = "from read_parquet(?, hive_partitioning = false)"
-            own.execute(f"insert into {name} by name {rows}", [glob.escape(str(renewed[schema]))])
+            fill = renew_rows if schema in histories else add_rows
+            fill(own, schema.table_name(), renewed[schema])
 
 
 def _thin(db: duckdb.DuckDBPyConnection, as_of: date, months: int) -> None:
@@ -98,10 +103,11 @@ def _thin(db: duckdb.DuckDBPyConnection, as_of: date, months: int) -> None:
 def _make_room(
     db: duckdb.DuckDBPyConnection,
     schemas: list[type[Schema]],
-    renewed: list[type[Schema]],
+    renewed: set[type[Schema]],
     as_of: date,
-) -> None:
-    """Leave the tables that stay in this release's form, without the rows to be renewed."""
+) -> set[type[Schema]]:
+    """Gives the tables that stay: in this release's form, and without the rows to be renewed."""
+    staying = set()
     stored = dict(
         db.execute(
             "select table_name, list((column_name, data_type) order by column_index) "
@@ -114,6 +120,7 @@ def _make_room(
         if found is None or (schema in renewed and not has_vintages):
             db.execute(f"drop table if exists {name}")
             continue
+        staying.add(schema)
         if found != [(c.name, c.sql_type) for c in schema.table_columns()]:
             kept = [quoted(c.name) for c in schema.table_columns() if c.name in dict(found)]
             _create(db, "reshaped", schema)
@@ -125,6 +132,7 @@ def _make_room(
             db.execute(f"delete from {name} where as_of = ?", [as_of])
     # This frees the old rows' blocks for the new.
     db.execute("checkpoint fresh")
+    return staying
 
 
 def _create(db: duckdb.DuckDBPyConnection, name: str, schema: type[Schema]) -> None:

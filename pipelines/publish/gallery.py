@@ -19,6 +19,8 @@ from pipelines.publish.plots import all_plots
 from pipelines.publish.plots.plot import UNDRAWABLE, Plot
 
 _CANVAS = "pipelines.publish.plots.canvas"
+# So many are drawn in the time that it takes to load matplotlib.
+_FEW = 8
 
 
 def draw_gallery(home: Home, settings: Settings) -> list[dict[str, str]]:
@@ -38,7 +40,7 @@ def draw_gallery(home: Home, settings: Settings) -> list[dict[str, str]]:
                 yield plot.path, pickled
 
     with reading(archive_path(home)) as db, second_process(__name__, _CANVAS):
-        for drawn in on_two_cores(_drawn, changed(all_plots(db, settings))):
+        for drawn in on_two_cores(_drawn, changed(all_plots(db, settings)), _FEW):
             images |= drawn
     entries = save_plots(plots, home.plots, images)
     with replacing(index) as temporary:

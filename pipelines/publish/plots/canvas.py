@@ -1,6 +1,5 @@
-"""Drawing a plot as a PNG file's bytes."""
+"""The size, style and title that all plots share."""
 
-import io
 import logging
 import textwrap
 import warnings
@@ -9,14 +8,12 @@ from functools import cache
 from typing import Any
 
 import matplotlib
-import numpy as np
 from cycler import cycler
 from matplotlib import font_manager
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from PIL import Image
 
+from pipelines.publish.plots.raster import png_bytes
 from relmodels._display import COLOURS
 
 _CJK_FONTS = (
@@ -54,21 +51,7 @@ def png_of(draw: Callable[[Axes], Any], title: str) -> bytes:
         draw(axes)
         title = textwrap.fill(title, 72)
         axes.set_title(title, y=1, parse_math=False, fontsize="medium", fontweight="bold")
-        canvas = _canvas()
-        canvas.figure = figure
-        figure.set_canvas(canvas)
-        canvas.draw()
-    # With a palette the file is a third of the size, which counts in the report.
-    image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-    buffer = io.BytesIO()
-    image.quantize(256, Image.Quantize.MAXCOVERAGE).save(buffer, "png")
-    return buffer.getvalue()
-
-
-@cache
-def _canvas() -> FigureCanvasAgg:
-    """One for all plots, since it remembers the size of every text that it has drawn."""
-    return FigureCanvasAgg()
+        return png_bytes(figure)
 
 
 @cache

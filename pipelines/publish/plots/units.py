@@ -52,7 +52,7 @@ def riskiest_unit_plots(db: DuckDBPyConnection, settings: Settings) -> Iterator[
 
 def unit_plots(db: DuckDBPyConnection, settings: Settings, unit: str) -> Iterator[Plot]:
     yield from unit_outlook_plots(db, unit)
-    months = db.execute("from availability_monthly where unit = ?", [unit]).df()
+    months = db.execute("from availability_monthly where unit = ? order by month", [unit]).df()
     if len(months):
         yield Plot(
             "units", unit, "availability", "availability by month", partial(_availability, months)

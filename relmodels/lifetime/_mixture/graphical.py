@@ -80,12 +80,14 @@ def _best_split(segments: Segments, hours: Floats, rank: Floats, n: Floats) -> F
     """Every split is tried, or in a long series an even spread of them."""
     best, least = np.full(segments.size, np.nan), np.full(segments.size, np.inf)
     choices = segments.lengths - 3
-    tries = min(choices.max(initial=0), _MOST_SPLITS)
-    empirical = 1 - rank / segments.spread(n)
-    for attempt in range(tries):
-        position = segments.starts + 1 + np.maximum(attempt, attempt * choices // _MOST_SPLITS)
-        split = np.where(attempt < choices, hours[np.minimum(position, len(hours) - 1)], np.nan)
-        values = segments.spread(_lines(segments, hours, rank, n, split))
-        error = segments.sum((survival_at_points(hours, *values) - empirical) ** 2)
-        best, least = np.where(error < least, split, best), np.fmin(error, least)
+    for attempt in range(min(choices.max(initial=0), _MOST_SPLITS)):
+        left = np.flatnonzero(attempt < choices)
+        own, rows = segments.take(left)
+        times, ranks = hours[rows], rank[rows]
+        split = times[own.starts + 1 + np.maximum(attempt, attempt * choices[left] // _MOST_SPLITS)]
+        values = own.spread(_lines(own, times, ranks, n[left], split))
+        empirical = 1 - ranks / own.spread(n[left])
+        error = own.sum((survival_at_points(times, *values) - empirical) ** 2)
+        best[left] = np.where(error < least[left], split, best[left])
+        least[left] = np.fmin(error, least[left])
     return best

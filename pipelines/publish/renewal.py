@@ -1,0 +1,57 @@
+"""Filling a published table. A long history keeps the rows of the periods that have not changed.
+
+Comparing a row costs a tenth of writing it. The new rows go to the table's end.
+"""
+
+import glob
+from pathlib import Path
+
+import duckdb
+
+from pipelines.core.store.published import literal, quoted
+from pipelines.core.store.tables import stored_rows
+
+# What puts a table's rows into periods, and the first columns of its order.
+_HISTORIES = {
+    "availability_monthly": ("month", "unit"),
+    "backtest_predictions": ("origin, target, horizon_hours", "target, horizon_hours, model"),
+    "events": ("start::date", "unit, start"),
+    "losses": ("month", "unit"),
+    "outages": ("start::date", "unit, start"),
+    "runs": ("start::date", "unit, start"),
+}
+_LONG = 500_000
+
+
+def is_long_history(table: str, rows: Path) -> bool:
+    return table in _HISTORIES and stored_rows(rows) >= _LONG
+
+
+def in_order(db: duckdb.DuckDBPyConnection, table: str) -> duckdb.DuckDBPyRelation:
+    """The table's rows, in an order that does not depend on the home's past runs."""
+    rows = db.sql(f"from {quoted(table)}")
+    if table not in _HISTORIES or len(rows) < _LONG:
+        return rows
+    return db.sql(f"from {quoted(table)} order by {_HISTORIES[table][1]}, columns(*)")
+
+
+def add_rows(db: duckdb.DuckDBPyConnection, table: str, rows: Path) -> None:
+    db.execute(f"insert into {quoted(table)} by name from {_scan(rows)}")
+
+
+def renew_rows(db: duckdb.DuckDBPyConnection, table: str, rows: Path) -> None:
+    """Make the table hold `rows` and no others. Both have the same columns, in the same order."""
+    name, period = quoted(table), f"hash({_HISTORIES[table][0]})"
+    # Without the second hash, two rows that swap their last values could cancel out.
+    digests = f"select {period} as period, count(*), sum(hash(hash(*columns(*))))"
+    db.execute(
+        f"""create temp table unchanged as select period from (
+            {digests} from {name} group by 1 intersect {digests} from {_scan(rows)} group by 1);
+        delete from {name} where {period} not in (from unchanged);
+        insert into {name} from {_scan(rows)} where {period} not in (from unchanged);
+        drop table unchanged"""
+    )
+
+
+def _scan(rows: Path) -> str:
+    return f"read_parquet({literal(glob.escape(str(rows)))}, hive_partitioning = false)"
