@@ -13,6 +13,7 @@ create view logged as
 with repeated as (
     select unit_key, event_id, event_id as shared_id from current_records
     where uses('event_id') and shape = 'interval' and coalesce(derate_mw, available_mw, power_pct) > 0 and start < cutoff
+        and hash(event_id) in (from repeated_ids)
     group by all having count(*) > 1
 )
 select
@@ -123,6 +124,11 @@ asof join (
     select unit, whole, start, min(state) as state from scheduled where extension is not true group by all
 ) as old on old.unit = new.unit and old.whole = new.whole and old.start < new.start;
 
+-- As a table it is known to be short. Else DuckDB would put all events in the join's hash table.
+create table spellings as
+select component, min(component) over (partition by name_key(component)) as spelling
+from (select distinct component from event_records where uses('component'));
+
 create view events as
 with intervals as (
     select * replace (coalesce(prolonged_state, state) as state) from shaped left join extended using (place)
@@ -131,9 +137,6 @@ with intervals as (
     union all by name
     select * replace ('reserve' as state, 0 as lost_fraction) from shaped
     where uses('in_reserve') and in_reserve and is_down(state)
-), spellings as (
-    select component, min(component) over (partition by name_key(component)) as spelling
-    from (select distinct component from event_records where uses('component'))
 ), estimates as (
     select unit, start, arg_max(expected_end, (known_at, expected_end)) as estimate from expected_ends group by all
 )

@@ -29,12 +29,16 @@ create macro lost_share(derate_mw, available_mw, power_pct, capacity_mw, dependa
         else coalesce(1 - power_pct / 100, 1)
     end;
 
-create table booked as
-select *, row_number() over () as booking,
+create table booked_records as
+select
+    unit, unit_key, feed, shape, event_id, sequence, rank, start, "end", expected_end, state, derate_mw, capacity_mw,
+    reported_at, known_at, cutoff, source_file, source_sheet, source_row,
     lost_share(derate_mw, available_mw, power_pct, capacity_mw, dependable_mw) as lost_fraction
 from known_records
 where state in ('planned', 'maintenance') and start >= known_at
     and not coalesce(derate_mw > capacity_mw * (1 + 1e-9), false);
+
+create view booked as select *, rowid as booking from booked_records;
 
 -- The rules are those of supersede.sql, but the first record to replace a booking counts, not the last.
 create table booking_versions as
