@@ -47,7 +47,8 @@ def publish(
         if months := inputs.settings.thin_after_months:
             _thin(db, as_of, months)
         long = {s for s, path in renewed.items() if is_long_history(s.table_name(), path)}
-        kept = _make_room(db, [*tables, Publication], {*renewed, Publication} - long, as_of)
+        emptied = [schema for schema in renewed if schema not in long]
+        kept = _make_room(db, [*tables, Publication], [*emptied, Publication], as_of)
         complete = partial(_complete, db, renewed, long & kept)
         longest_first = sorted(renewed, key=lambda schema: -renewed[schema].stat().st_size)
         # The latest_ views need this table.
@@ -103,7 +104,7 @@ def _thin(db: duckdb.DuckDBPyConnection, as_of: date, months: int) -> None:
 def _make_room(
     db: duckdb.DuckDBPyConnection,
     schemas: list[type[Schema]],
-    renewed: set[type[Schema]],
+    renewed: list[type[Schema]],
     as_of: date,
 ) -> set[type[Schema]]:
     """Gives the tables that stay: in this release's form, and without the rows to be renewed."""

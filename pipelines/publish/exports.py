@@ -21,7 +21,7 @@ _INSTEAD = "Export it with --format csv or --format parquet."
 
 
 def write_parquet(db: DuckDBPyConnection, table: str, path: Path) -> None:
-    batches = in_order(db, table).to_arrow_reader()
+    batches = db.sql(in_order(db, table)).to_arrow_reader()
     with pq.ParquetWriter(path, batches.schema) as writer:
         for batch in batches:
             writer.write_batch(batch)
@@ -78,6 +78,6 @@ def _write_cell(sheet: Any, row: int, column: int, value: Any, style: Any) -> No
 
 
 def _rows(db: DuckDBPyConnection, table: str) -> Iterator[tuple[Any, ...]]:
-    result = in_order(db, table)
+    result = db.execute(in_order(db, table))
     while rows := result.fetchmany(10_000):
         yield from rows

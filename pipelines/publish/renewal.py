@@ -27,12 +27,11 @@ def is_long_history(table: str, rows: Path) -> bool:
     return table in _HISTORIES and stored_rows(rows) >= _LONG
 
 
-def in_order(db: duckdb.DuckDBPyConnection, table: str) -> duckdb.DuckDBPyRelation:
-    """The table's rows, in an order that does not depend on the home's past runs."""
-    rows = db.sql(f"from {quoted(table)}")
-    if table not in _HISTORIES or len(rows) < _LONG:
-        return rows
-    return db.sql(f"from {quoted(table)} order by {_HISTORIES[table][1]}, columns(*)")
+def in_order(db: duckdb.DuckDBPyConnection, table: str) -> str:
+    """A query for the table's rows, in an order that does not depend on the home's past runs."""
+    if table not in _HISTORIES or len(db.table(table)) < _LONG:
+        return f"from {quoted(table)}"
+    return f"from {quoted(table)} order by {_HISTORIES[table][1]}, columns(*)"
 
 
 def add_rows(db: duckdb.DuckDBPyConnection, table: str, rows: Path) -> None:

@@ -152,7 +152,7 @@ select
     if(is_down(state), estimate, null) as expected_end,
     case when intervals."end" > cutoff and month <= getvariable('as_of') and shape in ('interval', 'snapshot')
         then intervals."end" end as later_end,
-    source_file, source_sheet, source_row, intervals."end" as stated_end, place, unit_number
+    source_file, source_sheet, source_row, intervals."end" as stated_end, place, unit_number, delivery
 from intervals
 left join spellings using (component)
 left join estimates using (unit, start)

@@ -15,8 +15,6 @@ from schemas.timeline import Event
 
 # Nearly every event has its own, so codes would save nothing.
 _AS_TEXT = ("event_id", "cause", "derating_group")
-# Where place_of, in supersede.sql, puts the number of a record's file.
-_DELIVERY_BITS = 44
 
 
 def events_in_order(context: Context) -> Iterator[pa.Table]:
@@ -24,7 +22,7 @@ def events_in_order(context: Context) -> Iterator[pa.Table]:
     fields = arrow_schema(Event)
     # Numbers stand in for the longest texts, which are then never copied.
     query = conformed(Event, "events", set(fields.names) - {"unit", "source_file"}, ordered=False)
-    query = query.replace("select", "select stated_end, place, unit_number,", 1)
+    query = query.replace("select", "select stated_end, place, unit_number, delivery,", 1)
     query = f"select * exclude (unit, source_file) from ({query})"
     found = context.db.sql(query).to_arrow_table()
 
@@ -37,7 +35,7 @@ def events_in_order(context: Context) -> Iterator[pa.Table]:
     rows = Rows(table, table["unit_number"].to_numpy().astype(np.int64))
     for name, source, numbers in (
         ("unit", "known_units order by unit_number", rows.unit),
-        ("source_file", "files order by delivery", rows["place"] >> _DELIVERY_BITS),
+        ("source_file", "files order by delivery", rows["delivery"]),
     ):
         texts = context.db.sql(f"select {name} from {source}").to_arrow_table()[0]
         table = table.append_column(name, coded(texts.combine_chunks(), numbers))

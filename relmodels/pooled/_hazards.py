@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from relmodels._batch import Floats
+from relmodels._segments import Segments
 
 # Prior standard deviations of ln(hazard): for all units together, and of a fleet about them.
 _LEVEL = (10.0, 1.0)
@@ -24,9 +25,21 @@ class Added(NamedTuple):
     curvature: Callable[[Floats], Floats]
 
 
+class Exposure(NamedTuple):
+    """The units' time at risk. The three arrays have a column for each stretch of ages."""
+
+    units: Segments
+    stretches: Floats
+    covariates: Floats
+    weights: Floats
+
+
 class Hazard(Protocol):
     def stretches(self, entry: Floats, hours: Floats) -> Floats:
         """What `added` needs to know of these stretches of ages, along a new first axis."""
+
+    def condensed(self, given: Exposure, entry: Floats) -> Exposure:
+        """The same likelihood for less work. The stretches begin at the ages `entry`."""
 
     def added(self, point: Floats, stretches: Floats) -> Added:
         """`point` has the parameters along its first axis, and broadcasts against the stretches."""
@@ -54,6 +67,16 @@ class WeibullHazard:
         # An age of 0 becomes one whose power is 0 at any shape, and whose logarithm is finite.
         with np.errstate(divide="ignore"):
             return np.maximum(np.log(np.array([entry, hours]) / self.centre), -1e30)
+
+    def condensed(self, given: Exposure, entry: Floats) -> Exposure:
+        """Few runs enter late. Each such is a run from new, less another that ends at its entry."""
+        units, stretches, covariates, weights = given
+        late = np.flatnonzero(entry > 0)
+        pairs = (stretches[1:], stretches[:1]), (covariates, covariates), (weights, -weights)
+        return Exposure(
+            Segments(units.lengths + np.bincount(units.index[late], minlength=units.size)),
+            *(np.insert(values, late, entries[..., late], axis=-1) for values, entries in pairs),
+        )
 
     def added(self, point: Floats, stretches: Floats) -> Added:
         """Stretches that all begin at the age 0 need only their ends."""
@@ -107,6 +130,17 @@ class PiecewiseHazard:
         spent = np.minimum(hours, bounds[1:])
         spent -= np.maximum(entry, bounds[:-1])
         return np.maximum(spent, 0, out=spent)
+
+    def condensed(self, given: Exposure, entry: Floats) -> Exposure:
+        """Hours in a band add up, so neighbouring rows that are alike need only one column."""
+        units, stretches, covariates, weights = given
+        if not len(weights):
+            return given
+        differs = np.append(True, (covariates[:, 1:] != covariates[:, :-1]).any(axis=0))
+        differs[units.starts[units.filled]] = True
+        heads = np.flatnonzero(differs)
+        joined = np.add.reduceat(stretches * weights, heads, axis=1)
+        return Exposure(units.where(differs), joined, covariates[:, heads], np.ones(len(heads)))
 
     def added(self, point: Floats, stretches: Floats) -> Added:
         slope = np.exp(point) * stretches

@@ -50,7 +50,7 @@ class Pool:
         size = len(point) - len(self.covariates) - 1
         own, effects, a = point[:size], point[size:-1], np.exp(point[-1])
         added = self.hazard.added(own[:, None], self.stretches)
-        scale = self.weights * np.exp(np.dot(effects, self.covariates))
+        scale = self.weights * (np.exp(np.dot(effects, self.covariates)) if len(effects) else 1)
         borne = added.value * scale
         by_effect, exposure = self.covariates * borne, self.units.sum(borne)
         slope = np.concatenate([self.units.sum(added.slope * scale), self.units.sum(by_effect)])

@@ -14,7 +14,7 @@ from relmodels._errors import ArgumentError
 from relmodels._labels import named_columns
 from relmodels._segments import Segments
 from relmodels.pooled._fit import Fleets
-from relmodels.pooled._hazards import Hazard, PiecewiseHazard, WeibullHazard
+from relmodels.pooled._hazards import Exposure, Hazard
 from relmodels.pooled._likelihood import Pool, Solution, solve, usual_point
 
 _SAMPLE_ROWS = 10_000
@@ -186,25 +186,7 @@ def _pool(
     units, hours, weights = Segments(lengths), records.hours[rows], records.weights[rows]
     covariates, failed = records.covariates[:, rows], weights * records.failures[rows]
     evidence = hazard.evidence(hours, failed), covariates @ failed
-    stretches = hazard.stretches(records.entry[rows], hours)
-    if isinstance(hazard, PiecewiseHazard) and len(hours):
-        # Hours in a band add up, so neighbouring rows that are alike need only one column.
-        differs = np.append(True, (covariates[:, 1:] != covariates[:, :-1]).any(axis=0))
-        differs[units.starts[units.filled]] = True
-        heads = np.flatnonzero(differs)
-        stretches = np.add.reduceat(stretches * weights, heads, axis=1)
-        units, covariates, weights = units.where(differs), covariates[:, heads], np.ones(len(heads))
-    elif isinstance(hazard, WeibullHazard):
-        # Few runs enter late. Each such is a run from new, less another that ends at its entry.
-        late = np.flatnonzero(records.entry[rows] > 0)
-        units = Segments(lengths + np.bincount(units.index[late], minlength=units.size))
-        stretches, covariates, weights = (
-            np.insert(values, late, entries[..., late], axis=-1)
-            for values, entries in (
-                (stretches[1:], stretches[:1]),
-                (covariates, covariates),
-                (weights, -weights),
-            )
-        )
+    given = Exposure(units, hazard.stretches(records.entry[rows], hours), covariates, weights)
+    units, stretches, covariates, weights = hazard.condensed(given, records.entry[rows])
     covariates = np.ascontiguousarray(covariates)
     return Pool(hazard, units, stretches, covariates, weights, failures, *evidence)

@@ -63,12 +63,14 @@ class _Stamping(RendererAgg):
 def _stamp(text: str, font: FontProperties, colour: Any, dpi: float) -> tuple[np.ndarray, int]:
     """The text's image, bottom row first, and the margin left of it and below its baseline."""
     margin = ceil(font.get_size_in_points() * dpi / 72)
-    width = RendererAgg(1, 1, dpi).get_text_width_height_descent(text, font, False)[0]
-    sheet = RendererAgg(ceil(width) + 2 * margin, 3 * margin, dpi)
+    # No letter is twice as wide as it is high.
+    sheet = RendererAgg(2 * margin * (len(text) + 1), 3 * margin, dpi)
     pen = sheet.new_gc()
     pen.set_foreground(colour, isRGBA=True)
     sheet.draw_text(pen, margin, 2 * margin, text, font, 0)
-    return np.asarray(sheet.buffer_rgba())[::-1].copy(), margin
+    image = np.asarray(sheet.buffer_rgba())
+    width = np.flatnonzero(image[..., 3].any(axis=0)).max(initial=0) + 1
+    return image[::-1, :width].copy(), margin
 
 
 @cache

@@ -1,5 +1,6 @@
 """Work is shared with a second process, and whatever that fails to do, the run does."""
 
+import operator
 import os
 import time
 
@@ -40,3 +41,11 @@ def test_the_results_are_whole_and_in_order(tmp_path, monkeypatch, request, fate
 def test_an_error_in_the_work_reaches_the_caller():
     with second_process(), pytest.raises(ValueError, match="seven"):
         on_two_cores(int, ["6", "seven", "8"])
+
+
+def test_a_few_items_are_left_to_the_second_process():
+    with second_process():
+        makers = on_two_cores(operator.call, [os.getpid] * 3, few=3)
+    assert len(makers) == 3
+    assert os.getpid() not in makers
+    assert on_two_cores(operator.call, [os.getpid], few=3) == [os.getpid()]

@@ -109,3 +109,17 @@ def test_known_components_are_recovered_from_counts():
     counts, edges = np.histogram(draw(20_000), 40)
     fit = lifetime.life_table([0, *edges[1:-1]], edges[1:], counts).fit_mixed_weibull()
     assert fit.parameters == pytest.approx(TRUTH, rel=0.05)
+
+
+@pytest.mark.parametrize(
+    "fitter", [lifetime.fit_mixed_weibull, lifetime.fit_mixed_weibull_graphical]
+)
+def test_a_fit_owes_not_one_bit_to_the_other_series_of_its_batch(fitter):
+    """A home remembers its windows' fits, and fits only the new ones together."""
+    rng = np.random.default_rng(5)
+    by = np.arange(150).repeat(rng.integers(9, 70, 150))
+    hours = rng.weibull(3, len(by)) * rng.choice([300, 4000], len(by))
+    together, apart = fitter(hours, by=by), fitter(hours[by % 2 == 1], by=by[by % 2 == 1])
+    assert apart.ok.sum() > 60
+    for name, values in apart.parameters.items():
+        np.testing.assert_array_equal(values, together.parameters[name][1::2])
