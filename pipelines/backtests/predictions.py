@@ -13,7 +13,7 @@ from pipelines.core.arrays.columns import arrow_schema, coded, table_of
 from pipelines.core.arrays.groups import days_of, month_numbers
 from pipelines.core.arrays.rows import Rows
 from pipelines.core.stage import Context
-from pipelines.core.store.tables import stored_parts
+from pipelines.core.store.parquet import stored_parts
 from pipelines.fits.failures.history import Floats, History
 from schemas.backtests import BacktestPrediction
 

@@ -11,12 +11,12 @@ import duckdb
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.parquet as pq
 
 from pipelines.core.code import code_digest
 from pipelines.core.inputs import Inputs
 from pipelines.core.settings import Settings
 from pipelines.core.store.cache import Cache
+from pipelines.core.store.parquet import stored_table
 from pipelines.core.store.published import quoted
 from pipelines.core.workers import Workers
 from schemas.base import Schema
@@ -106,8 +106,7 @@ class Context:
 
     def table(self, name: str, columns: Sequence[str] | None = None) -> pa.Table:
         """A table that the stage reads, without the cost of SQL."""
-        with pq.ParquetFile(self.stored[name]) as file:
-            return file.read(columns)
+        return stored_table(self.stored[name], columns)
 
     def arrays(self, name: str, columns: Sequence[str] | None = None) -> dict[str, np.ndarray]:
         table = self.table(name, columns)

@@ -47,10 +47,10 @@ def fit_lifetimes(context: Context) -> dict[str, pd.DataFrame]:
     fits = pd.concat(
         [*(rows for rows, _ in fitted), context.frame("from unfitted")], ignore_index=True
     )
-    parameters = [rows.merge(series) for _, rows in fitted]
+    parameters = [rows for _, rows in fitted]
     return {
         "lifetime_fits": fits.assign(selected=lowest_aic(fits)).merge(series),
-        "lifetime_parameters": pd.concat(parameters) if parameters else pd.DataFrame(),
+        "lifetime_parameters": pd.concat(parameters).merge(series) if fitted else pd.DataFrame(),
     }
 
 

@@ -44,10 +44,10 @@ def fit_repairable_units(context: Context) -> dict[str, pd.DataFrame]:
     )
     unfitted = context.frame("from unfitted").assign(aic=np.nan)
     fits = pd.concat([*(rows for rows, _ in fitted), unfitted], ignore_index=True)
-    parameters = [rows.merge(units) for _, rows in fitted]
+    parameters = [rows for _, rows in fitted]
     return {
         "repair_fits": fits.assign(selected=lowest_aic(fits)).merge(units),
-        "repair_parameters": pd.concat(parameters) if parameters else pd.DataFrame(),
+        "repair_parameters": pd.concat(parameters).merge(units) if fitted else pd.DataFrame(),
         "mean_cumulative_failures": _fleet_curves(context),
     }
 

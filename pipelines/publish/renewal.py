@@ -8,8 +8,8 @@ from pathlib import Path
 
 import duckdb
 
+from pipelines.core.store.parquet import stored_rows
 from pipelines.core.store.published import literal, quoted
-from pipelines.core.store.tables import stored_rows
 
 # What puts a table's rows into periods, and the first columns of its order.
 _HISTORIES = {

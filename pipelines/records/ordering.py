@@ -9,7 +9,8 @@ from pipelines.core.arrays.columns import arrow_schema, coded
 from pipelines.core.arrays.groups import ordering
 from pipelines.core.arrays.rows import Rows
 from pipelines.core.stage import Context
-from pipelines.core.store.tables import ROW_GROUP, conformed
+from pipelines.core.store.parquet import ROW_GROUP
+from pipelines.core.store.tables import conformed
 from pipelines.core.workers import threaded
 from schemas.timeline import Event
 

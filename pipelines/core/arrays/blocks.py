@@ -14,8 +14,8 @@ import pyarrow as pa
 from pipelines.core.arrays.groups import AXIS_UNITS, Integers
 from pipelines.core.arrays.rows import Rows, codes_in
 from pipelines.core.stage import Context
+from pipelines.core.store.parquet import stored_parts, stored_rows
 from pipelines.core.store.published import quoted
-from pipelines.core.store.tables import stored_parts, stored_rows
 from pipelines.core.workers import threaded
 
 Outcome = TypeVar("Outcome")

@@ -6,9 +6,9 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack
 
 import pyarrow as pa
-import pyarrow.parquet as pq
 
-from pipelines.core.store.tables import ROW_GROUP, Tables
+from pipelines.core.store.parquet import ArrowFile
+from pipelines.core.store.tables import Tables
 from pipelines.core.store.validation import Validation
 from schemas.base import Schema
 
@@ -24,19 +24,16 @@ class PartWriter(ExitStack):
         self.validations = {name: Validation(schema) for name, schema in validated.items()}
         self._store = store
         self._files = self.enter_context(ExitStack())
-        self._writers: dict[str, pq.ParquetWriter] = {}
+        self._writers: dict[str, ArrowFile] = {}
         self._waiting: deque[tuple[Future[None], int]] = deque()
         self.callback(self._await_all_but, 0)
         self._thread = self.enter_context(ThreadPoolExecutor(1))
 
     def append(self, name: str, part: pa.Table) -> None:
         if name not in self._writers:
-            self._writers[name] = self._files.enter_context(self._store.writer(name, part.schema))
+            self._writers[name] = self._files.enter_context(self._store.writer(name))
         self.rows[name] += len(part)
-        if len(part):
-            # Parts of up to twice the usual size stay whole, so that no row group is tiny.
-            write = self._writers[name].write_table
-            self._waiting.append((self._thread.submit(write, part, 2 * ROW_GROUP), part.nbytes))
+        self._waiting.append((self._thread.submit(self._writers[name].write, part), part.nbytes))
         if name in self.validations:
             self.validations[name].add(part)
         self._await_all_but(_MOST_BYTES_WAITING)

@@ -1,23 +1,17 @@
 """The stages' tables, as sealed Parquet files. No lock is shared, and no write is half done."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
 import duckdb
-import pyarrow as pa
-import pyarrow.parquet as pq
 
 from pipelines.core.store.atomic import replacing
+from pipelines.core.store.parquet import COMPRESSION, ArrowFile
 from pipelines.core.store.published import literal, quoted
 from pipelines.core.store.sealed import seal_digests, unseal
 from schemas.base import Schema
-
-# DuckDB's own size, so that its threads share the work of reading.
-ROW_GROUP = 122_880
-# As small as Parquet's usual Snappy, and read in two thirds of the time.
-_COMPRESSION = "lz4"
 
 
 @dataclass(frozen=True)
@@ -47,22 +41,18 @@ class Tables:
     def write(self, db: duckdb.DuckDBPyConnection, name: str, query: str) -> int:
         """Gives the number of rows."""
         with replacing(self.path(name), durable=False) as temporary:
-            options = f"format parquet, compression {_COMPRESSION}, use_tmp_file false"
+            options = f"format parquet, compression {COMPRESSION}, use_tmp_file false"
             copy = f"copy ({query}) to {literal(temporary)} ({options})"
             return int(db.execute(copy).fetchall()[0][0])
 
     @contextmanager
-    def writer(self, name: str, schema: pa.Schema) -> Iterator[pq.ParquetWriter]:
+    def writer(self, name: str) -> Iterator[ArrowFile]:
         """For a long table from numpy, whose text DuckDB would take long to encode."""
-        texts = [field.name for field in schema if pa.types.is_dictionary(field.type)]
-        options = {"use_dictionary": texts, "write_statistics": False, "store_schema": False}
         with (
             replacing(self.path(name), durable=False) as temporary,
-            pq.ParquetWriter(
-                temporary, schema, compression=_COMPRESSION, write_batch_size=16_384, **options
-            ) as writer,
+            closing(ArrowFile(temporary)) as file,
         ):
-            yield writer
+            yield file
 
     def seal(self, stage: str, key: str, tables: dict[str, StoredTable], notes: list[str]) -> None:
         files = {self.path(name).name: table.checksum for name, table in tables.items()}
@@ -87,21 +77,3 @@ def conformed(
         return f"select {columns} limit 0"
     key = ", ".join(map(quoted, schema.table_key()))
     return f"select {columns} from {source}" + (f" order by {key}" if key and ordered else "")
-
-
-def stored_rows(path: Path) -> int:
-    return int(pq.read_metadata(path).num_rows)
-
-
-def stored_parts(
-    path: Path, columns: Sequence[str] | None = None, groups: Sequence[int] = ()
-) -> Iterator[pa.Table]:
-    """Its row groups, or the chosen ones: at least one, with text as codes."""
-    metadata = pq.read_metadata(path)
-    fields = metadata.schema.to_arrow_schema()
-    texts = [field.name for field in fields if pa.types.is_string(field.type)]
-    with pq.ParquetFile(path, metadata=metadata, read_dictionary=texts, pre_buffer=False) as file:
-        for group in groups or range(file.num_row_groups):
-            yield file.read_row_group(group, columns, use_threads=False)
-        if not file.num_row_groups:
-            yield file.read(columns)

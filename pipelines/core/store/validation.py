@@ -17,7 +17,7 @@ from pandera.config import ValidationDepth, config_context
 from pandera.errors import SchemaErrors
 from pandera.pandas import Column
 
-from pipelines.core.store.tables import stored_parts
+from pipelines.core.store.parquet import stored_parts
 from schemas.base import Schema
 
 _FEW_ROWS = 2000

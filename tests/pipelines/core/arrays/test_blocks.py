@@ -5,7 +5,7 @@ import pyarrow.parquet as pq
 
 from data.generate import write_fleet
 from pipelines.core.arrays import blocks
-from pipelines.core.store import parts
+from pipelines.core.store import parquet
 from pipelines.orchestration.graph import GRAPH
 from tests.support.homes import make_home, tables
 
@@ -25,7 +25,7 @@ def test_a_unit_to_a_block_gives_the_tables_of_one_block(tmp_path, monkeypatch):
     wanted = tables(whole, *NAMES)
     monkeypatch.setattr(blocks, "_BLOCK_ROWS", 1)
     # A unit's rows then lie in several row groups of a stored table.
-    monkeypatch.setattr(parts, "ROW_GROUP", 20)
+    monkeypatch.setattr(parquet, "ROW_GROUP", 20)
     found = tables(cut, *NAMES)
     assert pq.read_metadata(cut.store / "tables/timeline.parquet").num_row_groups > 14
     for name in NAMES:
