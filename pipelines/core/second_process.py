@@ -64,7 +64,8 @@ def on_two_cores(
 ) -> list[Outcome]:
     """The results in order. All must pickle. With no second process, this one does everything.
 
-    So `few` items are left to the second, for work whose libraries only that one has loaded.
+    If there are no more than `few` items, the second gets them all, which spares this process
+    loading the libraries for them.
     """
     waiting: queue.SimpleQueue[tuple[int, Item] | None] = queue.SimpleQueue()
     given: list[Item] = []

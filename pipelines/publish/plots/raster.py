@@ -1,4 +1,4 @@
-"""From a figure to the bytes of a PNG file. The usual way takes a third longer."""
+"""From a figure to the bytes of a PNG file. Labels and the palette are made for speed."""
 
 import io
 from functools import cache, lru_cache
@@ -6,7 +6,7 @@ from math import ceil
 from typing import Any
 
 import numpy as np
-from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg
+from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from PIL import Image
@@ -17,7 +17,6 @@ _LONGEST_LABEL = 40
 
 def png_bytes(figure: Figure) -> bytes:
     renderer = _renderer(*figure.canvas.get_width_height(), figure.dpi)
-    FigureCanvasAgg(figure).get_renderer = lambda: renderer  # type: ignore[method-assign]
     renderer.clear()
     figure.draw(renderer)
     buffer = io.BytesIO()
