@@ -1,6 +1,5 @@
 """Computing one stage, unless the store has its tables for the same inputs and code."""
 
-import glob
 import inspect
 import time
 from collections.abc import Iterable, Iterator
@@ -21,8 +20,9 @@ from pipelines.core.inputs import Inputs
 from pipelines.core.settings import Settings
 from pipelines.core.sql.connections import Connections
 from pipelines.core.stage import Context, Output, Skipped, Source, Stage
+from pipelines.core.store.parquet import scan_of
 from pipelines.core.store.parts import PartWriter
-from pipelines.core.store.published import literal, quoted
+from pipelines.core.store.published import quoted
 from pipelines.core.store.sealed import checksum_of, digest
 from pipelines.core.store.tables import StoredTable, Tables, conformed
 from pipelines.core.workers import Workers
@@ -95,12 +95,8 @@ class Computer:
         """With a view of each of these stored tables."""
         with self._connections.opened() as db:
             for name in tables:
-                db.execute(f"create view {quoted(name)} as {self._scan(name)}")
+                db.execute(f"create view {quoted(name)} as {scan_of(self.path(name))}")
             yield db
-
-    def _scan(self, table: str) -> str:
-        path = literal(glob.escape(str(self.path(table))))
-        return f"from read_parquet({path}, hive_partitioning = false)"
 
     def _stored(self, stage: Stage) -> Outcome | None:
         if stage.name not in self._current:
@@ -185,7 +181,7 @@ class Computer:
         self, db: duckdb.DuckDBPyConnection, output: Output, rows: int
     ) -> dict[str, list[str]]:
         """A check sees the table as it is stored, with every column of its schema."""
-        stored = f"with {quoted(output.name)} as ({self._scan(output.name)}) from"
+        stored = f"with {quoted(output.name)} as ({scan_of(self.path(output.name))}) from"
         return {
             check.name: [line for (line,) in db.execute(f"{stored} ({check.query})").fetchall()]
             if rows

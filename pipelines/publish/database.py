@@ -48,8 +48,8 @@ def publish(
             _thin(db, as_of, months)
         long = {s for s, path in renewed.items() if is_long_history(s.table_name(), path)}
         emptied = [schema for schema in renewed if schema not in long]
-        kept = _make_room(db, [*tables, Publication], [*emptied, Publication], as_of)
-        complete = partial(_complete, db, renewed, long & kept)
+        _make_room(db, [*tables, Publication], [*emptied, Publication], as_of)
+        complete = partial(_complete, db, renewed, long)
         longest_first = sorted(renewed, key=lambda schema: -renewed[schema].stat().st_size)
         # The latest_ views need this table.
         complete(Publication)
@@ -106,9 +106,8 @@ def _make_room(
     schemas: list[type[Schema]],
     renewed: list[type[Schema]],
     as_of: date,
-) -> set[type[Schema]]:
-    """Gives the tables that stay: in this release's form, and without the rows to be renewed."""
-    staying = set()
+) -> None:
+    """Leave the tables that stay in this release's form, without the rows to be renewed."""
     stored = dict(
         db.execute(
             "select table_name, list((column_name, data_type) order by column_index) "
@@ -121,7 +120,6 @@ def _make_room(
         if found is None or (schema in renewed and not has_vintages):
             db.execute(f"drop table if exists {name}")
             continue
-        staying.add(schema)
         if found != [(c.name, c.sql_type) for c in schema.table_columns()]:
             kept = [quoted(c.name) for c in schema.table_columns() if c.name in dict(found)]
             _create(db, "reshaped", schema)
@@ -133,7 +131,6 @@ def _make_room(
             db.execute(f"delete from {name} where as_of = ?", [as_of])
     # This frees the old rows' blocks for the new.
     db.execute("checkpoint fresh")
-    return staying
 
 
 def _create(db: duckdb.DuckDBPyConnection, name: str, schema: type[Schema]) -> None:

@@ -3,13 +3,12 @@
 Comparing a row costs a tenth of writing it. The new rows go to the table's end.
 """
 
-import glob
 from pathlib import Path
 
 import duckdb
 
-from pipelines.core.store.parquet import stored_rows
-from pipelines.core.store.published import literal, quoted
+from pipelines.core.store.parquet import scan_of, stored_rows
+from pipelines.core.store.published import quoted
 
 # What puts a table's rows into periods, and the first columns of its order.
 _HISTORIES = {
@@ -35,22 +34,21 @@ def in_order(db: duckdb.DuckDBPyConnection, table: str) -> str:
 
 
 def add_rows(db: duckdb.DuckDBPyConnection, table: str, rows: Path) -> None:
-    db.execute(f"insert into {quoted(table)} by name from {_scan(rows)}")
+    db.execute(f"insert into {quoted(table)} by name {scan_of(rows)}")
 
 
 def renew_rows(db: duckdb.DuckDBPyConnection, table: str, rows: Path) -> None:
     """Make the table hold `rows` and no others. Both have the same columns, in the same order."""
+    if not len(db.table(table)):
+        add_rows(db, table, rows)
+        return
     name, period = quoted(table), f"hash({_HISTORIES[table][0]})"
     # Without the second hash, two rows that swap their last values could cancel out.
     digests = f"select {period} as period, count(*), sum(hash(hash(*columns(*))))"
     db.execute(
         f"""create temp table unchanged as select period from (
-            {digests} from {name} group by 1 intersect {digests} from {_scan(rows)} group by 1);
+            {digests} from {name} group by 1 intersect {digests} {scan_of(rows)} group by 1);
         delete from {name} where {period} not in (from unchanged);
-        insert into {name} from {_scan(rows)} where {period} not in (from unchanged);
+        insert into {name} {scan_of(rows)} where {period} not in (from unchanged);
         drop table unchanged"""
     )
-
-
-def _scan(rows: Path) -> str:
-    return f"read_parquet({literal(glob.escape(str(rows)))}, hive_partitioning = false)"

@@ -1,10 +1,13 @@
-"""Writing and reading the store's Parquet files with Arrow, a part at a time."""
+"""Writing and reading the store's Parquet files."""
 
+import glob
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import pyarrow as pa
 import pyarrow.parquet as pq
+
+from pipelines.core.store.published import literal
 
 # DuckDB's own size, so that its threads share the work of reading.
 ROW_GROUP = 122_880
@@ -51,6 +54,11 @@ class ArrowFile:
             write_statistics=False,
             store_schema=False,
         )
+
+
+def scan_of(path: Path) -> str:
+    """A query for its rows. DuckDB would take the folders' names for patterns, or for columns."""
+    return f"from read_parquet({literal(glob.escape(str(path)))}, hive_partitioning = false)"
 
 
 def stored_rows(path: Path) -> int:
