@@ -32,6 +32,7 @@ class UnitRecord(Schema):
 
     unit: Text = text("The unit's name.")
     unit_code: Text = text("A code that tells it from its namesakes.", nullable=True)
+    utility_code: Text = text("The utility within which its name is unique.", nullable=True)
     fleet: Text = text("The group of like units that it is pooled with.", nullable=True)
     plant: Text = text("The plant that it stands in.", nullable=True)
     capacity_mw: Number = number("Capacity.", gt=0, nullable=True)
@@ -86,6 +87,8 @@ class EventRecord(Schema):
     reported_at: Instant = instant("Instant of the snapshot, in UTC.", nullable=True)
     expected_end: Instant = instant("The source's estimate of the end, in UTC.", nullable=True)
     unit_code: Text = text("A code that tells the unit from its namesakes.", nullable=True)
+    utility_code: Text = text("The utility within which its name is unique.", nullable=True)
+    issued_at: Instant = instant("When the source issued the row, in UTC.", nullable=True)
     revision: Count = count("Orders one month's rows of an event.", nullable=True)
     whole_plant: Flag = flag("Whether it is a notice for a plant, not a unit.", nullable=True)
     dominant: Flag = flag("Whether it is a derating that shadows others.", nullable=True)

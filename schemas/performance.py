@@ -28,6 +28,9 @@ class _Reported(Schema):
     age: Number = number("The unit's age in years.", gt=0, nullable=True)
     outage_count: Count = count("Outages in the period.", ge=0, nullable=True)
     generation_mwh: Number = number("Net generation, if given.", nullable=True)
+    without_deratings: Flag = flag(
+        "Whether eaf_pct is only the availability factor, since the table gives no derated hours."
+    )
 
 
 class PerformanceRecord(_Reported):
@@ -37,6 +40,7 @@ class PerformanceRecord(_Reported):
         name = "performance_records"
 
     fleet: Text = text("Fleet, where the row or its profile gives it.", nullable=True)
+    utility_code: Text = text("The utility within which its name is unique.", nullable=True)
     generation_only: Flag = flag("Whether its table has no column of availability.")
 
 

@@ -28,7 +28,9 @@ from pipelines.records import stages as record_stages
 
 _GRAPH = Graph([*ingest.STAGES, *record_stages.STAGES])
 _LOGGED = Path(__file__).with_suffix(".sql").read_text(encoding="utf-8")
-_INTERNAL = ("stated_columns", "generation_only")
+_INTERNAL = ("stated_columns", "generation_only", "without_deratings")
+# Printed only where they have a value.
+_RARE = ("utility_code", "valid_from")
 _NATIVE_EVENT = [
     "unit",
     "start",
@@ -109,6 +111,9 @@ def _print_records(
         if kind != "event_records":
             columns = [c.name for c in KINDS[kind].table_columns() if c.name not in _INTERNAL]
             records = pd.concat(table.records for table in tables)[columns]
+            records = records.drop(
+                columns=[n for n in _RARE if n in columns and records[n].isna().all()]
+            )
         else:
             shapes = {table.profile.shape for table in tables}
             records = (

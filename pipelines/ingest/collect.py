@@ -7,6 +7,7 @@ from pipelines.core.inputs import Inputs
 from pipelines.core.stage import Context, private, side, stage, working
 from pipelines.core.store.sealed import digest
 from pipelines.core.store.tables import conformed
+from pipelines.ingest.messages import order_messages
 from pipelines.ingest.parsed import Parsed, ParsedFiles
 from pipelines.ingest.profiles import load_profiles
 from pipelines.ingest.reader import Reader
@@ -86,11 +87,11 @@ def collect_records(context: Context, inbox: Inbox) -> dict[str, pd.DataFrame]:
             f"{c.name}::date as {c.name}, " for c in schema.table_columns() if c.sql_type == "DATE"
         )
         context.db.execute(
-            f"create view read_{name} as select * replace ({dates} month as month) "
+            f"create view delivered_{name} as select * replace ({dates} month as month) "
             f"from ({rows}) join files using (source_file)"
         )
     reports = pd.DataFrame([report for file in parsed for report in file.facts["reports"]])
-    doubts = _identify_units(context, reports)
+    doubts = _identify(context, reports)
     _list_unknown_states(context, parsed)
     problems = pd.DataFrame(
         [
@@ -109,16 +110,31 @@ def collect_records(context: Context, inbox: Inbox) -> dict[str, pd.DataFrame]:
     }
 
 
-def _identify_units(context: Context, reports: pd.DataFrame) -> list[pd.DataFrame]:
-    """Make the view of each kind. Gives warnings, if codes or plants had to be sorted out."""
+def _identify(context: Context, reports: pd.DataFrame) -> list[pd.DataFrame]:
+    """Make the view of each kind, with the units and events that its records are about.
+
+    Gives warnings, if utilities, codes or plants had to be sorted out.
+    """
+
+    def pass_on(before: str, after: str) -> None:
+        for name in KINDS:
+            context.db.execute(f"create view if not exists {after}{name} as from {before}{name}")
+
+    doubts = []
     used = {word for uses in reports.get("uses", ()) for word in uses.split()}
-    by_code = not used.isdisjoint(("unit_code", "whole_plant"))
-    if by_code:
+    if "utility_code" in used:
+        context.script("utilities.sql")
+        doubts.append(context.frame("from utility_warnings"))
+    pass_on("delivered_", "read_")
+    if not used.isdisjoint(("unit_code", "whole_plant")):
         unique = reports["source_file"][reports["unique_codes"]].tolist()
         context.script("identities.sql", files_with_unique_codes=unique)
-    for name in KINDS:
-        context.db.execute(f"create view if not exists {name} as from read_{name}")
-    return [context.frame("from identity_warnings")] if by_code else []
+        doubts.append(context.frame("from identity_warnings"))
+    pass_on("read_", "identified_")
+    if used >= {"issued_at", "event_id"}:
+        order_messages(context)
+    pass_on("identified_", "")
+    return doubts
 
 
 def _list_unknown_states(context: Context, parsed: list[Parsed]) -> None:

@@ -75,8 +75,8 @@ select r.* replace (if(is_namesake or new_key <> r.unit_key, new_unit, r.unit) a
 from query_table(records) as r
 left join identities as i on (i.unit_key = r.unit_key and i.unit_code = r.unit_code);
 
-create view event_records as from identified(unit_notices);
-create view unit_records as from identified(read_unit_records);
+create view identified_event_records as from identified(unit_notices);
+create view identified_unit_records as from identified(read_unit_records);
 
 create view identity_warnings as
 select 'namesakes' as kind, new_unit as unit, first.file as source_file, first.line as source_row,

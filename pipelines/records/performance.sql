@@ -1,9 +1,9 @@
 -- A later delivery replaces a period, even by one with no value. A table of generation alone
--- replaces only that.
+-- replaces only that, and one without derated hours replaces no real EAF.
 create view performance as
 with newest as (
     select
-        units.unit, period, period_months, eaf_pct, age, outage_count, period_hours, capacity_mw,
+        units.unit, period, period_months, eaf_pct, without_deratings, age, outage_count, period_hours, capacity_mw,
         first(generation_mwh ignore nulls) over by_delivery as generation_mwh,
         performance_records.source_file, source_sheet, performance_records.source_row
     from performance_records join units using (unit_key)
@@ -13,7 +13,8 @@ with newest as (
         rows between unbounded preceding and unbounded following
     )
     qualify row_number() over (
-        partition by unit_key, period, period_months order by generation_only, delivery desc, source_sheet desc
+        partition by unit_key, period, period_months
+        order by generation_only, without_deratings, delivery desc, source_sheet desc
     ) = 1
 )
 select *, 100 * generation_mwh / capacity_mw

@@ -1,15 +1,22 @@
 set variable last_year = year(getvariable('as_of') + 1) - 1;
 
--- A value for the whole year stands before its months, and either before the events' own.
+-- A value for the whole year stands before its months, and either before the events' own. One that
+-- leaves out deratings stands only where the events cover too little of the year, and is lowered by
+-- the deratings of that part.
 create table unit_years as
 with reported as (
     select
         unit, year(period) as year, true as reported, sum(hours) as hours,
         round(sum(hours * eaf_pct) / sum(hours), 9) as eaf_pct, max(age) as age,
-        sum(outage_count) as outage_count, period_months as precedence
+        sum(outage_count) as outage_count,
+        period_months - if(bool_or(without_deratings), 100, 0) as precedence
     from (
-        select *, coalesce(period_hours, datediff('hour', period, period + to_months(period_months::int))) as hours
-        from performance where eaf_pct is not null
+        select
+            p.* replace (p.eaf_pct * if(without_deratings and af_pct > 0, own.eaf_pct / af_pct, 1) as eaf_pct),
+            coalesce(p.period_hours, datediff('hour', period, period + to_months(period_months::int))) as hours
+        from performance as p
+        left join availability_yearly as own on own.unit = p.unit and own.year = year(period)
+        where p.eaf_pct is not null
     )
     group by unit, year(period), period_months
 ), derived as (

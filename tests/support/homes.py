@@ -108,3 +108,21 @@ def assert_same(one, other, ignoring=()):
     assert one.keys() == other.keys()
     for name in one.keys() - set(ignoring):
         pd.testing.assert_frame_equal(one[name], other[name], rtol=1e-7, obj=name)
+
+
+def with_profile(home, text):
+    home.profiles.mkdir(exist_ok=True)
+    (home.profiles / "own.toml").write_text(text, encoding="utf-8")
+    return home
+
+
+def totals(home, columns):
+    """These columns of availability_monthly, added up for each unit, as `rows` gives them."""
+    months = table(home, "availability_monthly")
+    found = months.groupby("unit")[columns.split()].sum().round(6).reset_index()
+    return rows(found, f"unit {columns}")
+
+
+def warned(home, kind, columns="source_row"):
+    found = table(home, "warnings")
+    return rows(found[found.kind == kind], columns)

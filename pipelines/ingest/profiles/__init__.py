@@ -11,6 +11,7 @@ from pipelines.ingest.tables.profile import Profile
 BUILT_IN = Path(__file__).parent
 _MERGED_TABLES = (
     "columns",
+    "column_units",
     "codes",
     "aliases",
     "derating_codes",

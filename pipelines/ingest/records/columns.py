@@ -1,6 +1,7 @@
 """The columns of one table as text, and the account of which rows are rejected or warned of."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
 
@@ -13,6 +14,7 @@ from pipelines.core.settings import ReadingSettings
 from pipelines.core.text.decoding import DAMAGED
 from pipelines.core.text.wording import counted
 from pipelines.ingest.grids.grid import Block
+from pipelines.ingest.tables.headers import header_key
 from pipelines.ingest.tables.recognise import Match
 
 _NULLS = ("", "-", "–", "—", "\\n", "null", "(null)", "none", "na", "n/a", "<na>", "nan", "nat")
@@ -114,6 +116,9 @@ class Columns:
     def shares_column(self, field: str, other: str) -> bool:
         return self.match.positions.get(field, -1) == self.match.positions.get(other)
 
+    def is_titled(self, field: str, key: str) -> bool:
+        return header_key(self.match.title(field)) == key
+
     def has(self, field: str) -> bool:
         return field in self._cells
 
@@ -172,6 +177,14 @@ class Columns:
         fresh = np.flatnonzero(np.asarray(mask, dtype=bool) & self.accepted)
         self.accepted[fresh] = False
         self.reasons.update(zip(fresh.tolist(), self._messages(fresh, reason, field), strict=True))
+
+    @contextmanager
+    def sparing(self, mask: Mask) -> Iterator[None]:
+        """Within it, these rows are not quarantined."""
+        spared = np.asarray(mask, dtype=bool) & self.accepted
+        self.accepted[spared] = False
+        yield
+        self.accepted[spared] = True
 
     def warn(self, mask: Mask, check: str, message: str, field: str | None = None) -> None:
         """Keep rows, with a warning each."""

@@ -17,14 +17,13 @@ from pipelines.ingest.records.number_columns import NumberReader
 from pipelines.ingest.records.time_columns import TimeReader
 from pipelines.ingest.records.zones import to_utc
 from pipelines.ingest.tables.recognise import Match
+from pipelines.ingest.values import measures
 
 _TRUE = "1 true t yes y x ano a da ja tak sim да 是 pravda истина wahr"
 _FALSE = "0 false f no n ne nein nie nao нет 否 nepravda ложь falsch"
 _FLAGS = dict.fromkeys(_TRUE.split(), True) | dict.fromkeys(_FALSE.split(), False)
 _TIDY = "[!-~]+(?: [!-~]+)*"
 _SPREADSHEET_YEAR_END = pd.Timestamp("1901-01-01")
-_MEGAWATTS = {"kw": 1e-3, "квт": 1e-3, "gw": 1e3}
-_OTHER_POWER = re.compile(rf"({'|'.join(_MEGAWATTS)})\W*$", re.IGNORECASE)
 
 
 class Rows(Columns):
@@ -77,6 +76,9 @@ class Rows(Columns):
                 names = names.map(renamed).astype("str")
                 if self.has("unit_code"):
                     names = self.cells("unit_code").map(name_key).map(aliases).fillna(names)
+                if self.has("utility_code"):
+                    in_full = (self.utility_code() + "/" + names).map(name_key, na_action="ignore")
+                    names = in_full.map(aliases).fillna(names).astype("str")
         return names
 
     def unit_code(self) -> pd.Series:
@@ -86,10 +88,14 @@ class Rows(Columns):
         aliased = set(map(name_key, (*self.profile.aliases, *self._settings.aliases)))
 
         def code_of(text: str) -> str | None:
-            number = re.fullmatch(r"0*(\d+)(?:\.0)?", text)
-            return None if name_key(text) in aliased else number[1] if number else tidy(text)
+            return None if name_key(text) in aliased else _plain_code(text)
 
         return self.each("unit_code", code_of, "str").mask(self.is_blank("unit_code"))
+
+    def utility_code(self) -> pd.Series:
+        if not self.has("utility_code"):
+            return self.constant(None, "str")
+        return self.each("utility_code", _plain_code, "str").mask(self.is_blank("utility_code"))
 
     def flag(self, field: str) -> pd.Series:
         if not self.has(field):
@@ -106,9 +112,16 @@ class Rows(Columns):
         self, field: str, required: bool = False, unit: str = "", at_most: float = np.inf
     ) -> pd.Series:
         """`unit` may follow the digits. `at_most` rules out readings: 88,723 % is no 88723."""
+        scale = measures.scales_of(field).get(self.measure(field) or "", 1)
+        # In a column of kW, "400 MW" is no number.
+        unit = unit if scale == 1 else "kw" if self.measure(field) == "kW" else ""
         values = self._numbers.read(field, required, unit, lambda value: value <= at_most)
-        stated = _OTHER_POWER.search(self.match.title(field)) if unit == "mw" else None
-        return values * _MEGAWATTS[stated[1].lower()] if stated else values
+        return values if scale == 1 else values * scale
+
+    def measure(self, field: str) -> str | None:
+        """The unit of measure that the profile gives the field's column, or else its header."""
+        stated = self.profile.column_units.get(field)
+        return stated or measures.named_in(self.match.title(field), field)
 
     def count(self, field: str, required: bool = False) -> pd.Series:
         if not self.has(field):
@@ -188,6 +201,11 @@ class Rows(Columns):
     @cached_property
     def _numbers(self) -> NumberReader:
         return NumberReader(self)
+
+
+def _plain_code(text: str) -> str:
+    number = re.fullmatch(r"0*(\d+)(?:\.0)?", text)
+    return number[1] if number else tidy(text)
 
 
 def _renamed(name: str, aliases: dict[str, str]) -> str:

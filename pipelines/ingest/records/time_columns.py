@@ -16,7 +16,7 @@ from pipelines.ingest.values.dates import CERTAIN, DAY_FIRST, MONTH_FIRST, YEAR_
 
 _NUMBER = re.compile(r"\d{1,4}(?:[.,]\d+)?")
 # What people and databases write for an end that has not come.
-_NOT_YET = r"open|ongoing|active|trvá|dosud|至今|(?:.*\D)?[29]999(?:[-/. ].*)?|0000-00-00.*"
+NOT_YET = r"open|ongoing|active|trvá|dosud|至今|(?:.*\D)?[29]999(?:[-/. ].*)?|0000-00-00.*"
 # MMDDHHMM, as in GADS, with or without its first zero.
 _WITHOUT_YEAR = r"(?:0?[1-9]|1[0-2])\d{6}"
 _BARE_CLOCK = re.compile(r"\d\d?:\d\d(?::\d\d)?")
@@ -47,7 +47,7 @@ class TimeReader:
         rows, clock = self._rows, f"{field}_clock"
         blank = rows.is_blank(field)
         if field in ("end", "expected_end", "retired"):
-            blank |= rows.cells(field).str.fullmatch(_NOT_YET, case=False)
+            blank |= rows.cells(field).str.fullmatch(NOT_YET, case=False)
         days = rows.cells(field).mask(blank, "") if blank.any() else rows.cells(field)
         if rows.has("year") and (short := days.str.fullmatch(_WITHOUT_YEAR)).any():
             days = days.mask(short, rows.cells("year") + days.str.zfill(8))

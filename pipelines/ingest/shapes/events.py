@@ -8,8 +8,10 @@ from pipelines.core.errors import Unreadable
 from pipelines.core.text.names import name_key, word_key
 from pipelines.core.zones import from_local, to_local
 from pipelines.ingest.records.rows import Rows
-from pipelines.ingest.shapes.periods import are_daily, past_last_interval, warn_of_inclusive_ends
-from pipelines.ingest.shapes.report_times import as_parts, stamp_above_header
+from pipelines.ingest.shapes.contributions import with_primary_causes
+from pipelines.ingest.shapes.durations import spans_of
+from pipelines.ingest.shapes.periods import are_daily, warn_of_inclusive_ends
+from pipelines.ingest.shapes.report_times import as_parts, issue_times, stamp_above_header
 from pipelines.ingest.shapes.shape import Shape
 from pipelines.ingest.shapes.sizes import with_state
 from pipelines.ingest.shapes.states import causes_of, codes_of, keyword_state
@@ -19,6 +21,7 @@ _IDENTITY = (
     "unit",
     "unit_suffix",
     "unit_code",
+    "utility_code",
     "fleet",
     "plant",
     "component",
@@ -32,20 +35,20 @@ _LAST_REVISION = 999
 _POWER = ("derate_mw", "derate_pct", "available_mw", "capacity_mw")
 
 
-def _common(rows: Rows) -> pd.DataFrame:
+def _common(rows: Rows, unit: pd.Series, start: pd.Series) -> pd.DataFrame:
     fleet, capacity = rows.name("fleet"), rows.number("capacity_mw", unit="mw")
     event_id = rows.text("event_id")
     if rows.has("event_id"):
         event_id = event_id.mask(rows.is_blank("event_id"))
         if event_id.str.endswith(".0").any():
             event_id = event_id.str.replace(r"^(\d+)\.0$", r"\1", regex=True)
-    unit, start = rows.unit(), rows.time("start", required=True)
     if rows.profile.ids_restart_yearly:
         event_id = to_local(start, rows.zone).dt.strftime("%Y-") + event_id.str.lstrip("0")
     return pd.DataFrame(
         {
             "unit": unit,
             "unit_code": rows.unit_code(),
+            "utility_code": rows.utility_code(),
             "start": start,
             "event_id": event_id,
             "fleet": fleet.fillna(rows.profile.fleet) if rows.profile.fleet else fleet,
@@ -74,16 +77,12 @@ def _are_plants(rows: Rows) -> pd.Series:
 
 
 def _interval(rows: Rows) -> pd.DataFrame:
-    records = _common(rows)
-    records["end"] = past_last_interval(rows, rows.time("end", after=records["start"]))
+    unit = rows.unit()
+    start, end = spans_of(rows, unit)
+    records = _common(rows, unit, start).assign(end=end, issued_at=issue_times(rows))
     expected = rows.estimate("expected_end")
     records["expected_end"] = expected.where(expected >= records["start"])
-    if not rows.has("end"):
-        hours = rows.number("duration_hours", unit="h")
-        rows.reject(hours.abs() > 1e6, '{field} "{value}" is over a century', "duration_hours")
-        seconds = (3600 * hours.where(hours.abs() <= 1e6)).round().astype("Int64")
-        records["end"] = records["start"] + pd.to_timedelta(seconds, "s").dt.as_unit("us")
-    return with_state(rows, records, codes_of(rows))
+    return with_state(rows, with_primary_causes(rows, records), codes_of(rows))
 
 
 def _log(rows: Rows) -> pd.DataFrame:
@@ -102,6 +101,8 @@ def _log(rows: Rows) -> pd.DataFrame:
     )
     if rows.has("plant") and not rows.has("unit_code"):
         units, plants = (records[f].map(name_key, na_action="ignore") for f in ("unit", "plant"))
+        if rows.has("utility_code"):
+            units = records["utility_code"].fillna("") + "/" + units
         rows.warn(
             (plants.groupby(units).transform("nunique") > 1) & ~units.duplicated(),
             "shared_name",
@@ -109,8 +110,9 @@ def _log(rows: Rows) -> pd.DataFrame:
             'name, or set unit = "Plant" and unit_suffix = "Unit" in a profile.',
             "unit",
         )
-    if rows.has("updated_at") and pd.notna(latest := rows.estimate("updated_at", quiet=True).max()):
-        records.attrs["updated_at"] = latest
+    written = (rows.estimate("updated_at", quiet=True).max(), records["issued_at"].max())
+    if known := [latest for latest in written if pd.notna(latest)]:
+        records.attrs["updated_at"] = max(known)
     return records
 
 
@@ -122,13 +124,14 @@ def _state_change(rows: Rows) -> pd.DataFrame:
     codes = codes.assign(
         state=codes["state"].mask(derated, kind), derating=codes["derating"] | derated
     )
-    return with_state(rows, _common(rows), codes).assign(
+    records = _common(rows, rows.unit(), rows.time("start", required=True))
+    return with_state(rows, records, codes).assign(
         commissioning=codes["commissioning"], in_service=derated
     )
 
 
 def _status(rows: Rows) -> pd.DataFrame:
-    records = _common(rows)
+    records = _common(rows, rows.unit(), rows.time("start", required=True))
     power = rows.percent("power_pct", required=True)
     tripped = rows.number("trips") > 0
     states = [
@@ -172,11 +175,11 @@ def _reported_days(records: pd.DataFrame, zone: str) -> pd.Series:
 INTERVAL = Shape(
     name="interval",
     schema=EventRecord,
-    required=("unit", "start", "end|duration_hours", "state"),
+    required=("unit", "start|end+duration_hours", "end|duration_hours", "state"),
     convert=_log,
-    texts=(*_CODED, "recurrence"),
+    texts=(*_CODED, "contribution_code", "recurrence"),
     numbers=(*_POWER, "duration_hours", "sequence"),
-    times=("start", "end", "expected_end", "reported_at", "updated_at"),
+    times=("start", "end", "expected_end", "reported_at", "issued_at", "updated_at"),
     months=_reported_days,
     template="unit,start,end,state,event_id,derate_mw,component,cause,outside_control\n"
     "Example 1,2024-01-05 08:00,2024-01-06 14:30,forced,101,,boiler,tube leak,no\n"

@@ -83,12 +83,19 @@ def _convert(rows: Rows) -> pd.DataFrame:
         "period",
     )
     period_hours, fleet = rows.number("period_hours", unit="h"), rows.name("fleet")
+    stated = rows.percent("eaf_pct")
+    # Seasonal hours alone say nothing of the deratings that events have.
+    has_deratings = any(rows.has(field) for field in _DERATED if not field.startswith("seasonal"))
     records = pd.DataFrame(
         {
             "unit": rows.unit(),
+            "utility_code": rows.utility_code(),
             "period": period,
             "period_months": months,
-            "eaf_pct": rows.percent("eaf_pct").fillna(_from_hours(rows, period_hours)),
+            "eaf_pct": stated.fillna(_from_hours(rows, period_hours)),
+            "without_deratings": stated.isna()
+            & ~rows.is_blank("available_hours")
+            & (not has_deratings),
             "period_hours": period_hours,
             "generation_mwh": rows.number("generation_mwh"),
             "generation_only": not rows.has("eaf_pct") and not rows.has("available_hours"),
@@ -97,7 +104,8 @@ def _convert(rows: Rows) -> pd.DataFrame:
             "fleet": fleet.fillna(rows.profile.fleet) if rows.profile.fleet else fleet,
         }
     )
-    return reject_contradictions(rows, records, "unit", "period", "period_months")
+    unit = ("unit", "utility_code") if rows.has("utility_code") else ("unit",)
+    return reject_contradictions(rows, records, *unit, "period", "period_months")
 
 
 def _last_days(records: pd.DataFrame, zone: str) -> pd.Series:
@@ -112,7 +120,7 @@ PERFORMANCE = Shape(
     schema=PerformanceRecord,
     required=("unit", "period", "eaf_pct|period_hours+available_hours|generation_mwh"),
     convert=_convert,
-    texts=("unit", "unit_suffix", "period", "year", "fleet"),
+    texts=("unit", "unit_suffix", "utility_code", "period", "year", "fleet"),
     numbers=(
         "eaf_pct",
         "period_hours",

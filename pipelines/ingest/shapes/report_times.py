@@ -37,12 +37,34 @@ def stamp_above_header(rows: Rows) -> pd.Timestamp | None:
     return None
 
 
+def issue_times(rows: Rows) -> pd.Series:
+    """`updated_at` stands in, unless the profile tells the two apart by naming an `issued_at`."""
+    field = (
+        "issued_at"
+        if "issued_at" in {*rows.profile.columns, *rows.profile.supplied}
+        else "updated_at"
+    )
+    times = rows.estimate(field, quiet=True)
+    rows.warn_once(
+        times.isna() & ~rows.is_blank("issued_at"),
+        "unread_issue_time",
+        '{field} "{value}" is no time, in {rows}. Their events go by revision and delivery.',
+        "issued_at",
+    )
+    return times
+
+
 def as_parts(rows: Rows, records: pd.DataFrame) -> pd.DataFrame:
     """Rows of daily reports, in which one event_id has a row for each stretch of its event."""
     records = records.assign(sequence=records["sequence"].fillna(0))
-    stamp = None if rows.has("reported_at") else stamp_above_header(rows)
+    is_dated = rows.has("reported_at") or rows.has("issued_at")
+    stamp = None if is_dated else stamp_above_header(rows)
     if rows.has("reported_at"):
         days = rows.time("reported_at", required=True)
+    elif rows.has("issued_at"):
+        # A day is reported on once it is over.
+        issued = to_local(rows.time("issued_at", required=True), rows.zone)
+        days = from_local(issued.dt.normalize() - pd.Timedelta(days=1), rows.zone)
     elif stamp is not None:
         days = rows.constant(stamp, "datetime64[us]")
     else:

@@ -19,15 +19,16 @@ def _convert(rows: Rows) -> pd.DataFrame:
         if rows.has(field) or (field == "fleet" and rows.profile.fleet)
     ]
     fleet, units, codes = rows.name("fleet"), rows.unit(), rows.unit_code()
-    if rows.count_distinct() > 1.5 * max(units.nunique(), codes.nunique()) + 1:
+    subject = pd.DataFrame({"unit": units, "unit_code": codes, "utility_code": rows.utility_code()})
+    key = [field for field in subject if field == "unit" or rows.has(field)]
+    if rows.count_distinct() > 1.5 * len(subject.dropna(how="all").drop_duplicates()) + 1:
         raise Unreadable(
             "it has the columns of a register, but many rows for each unit. If they are events, "
             "name their columns start, end and state, or use `relmodels draft-profile FILE`."
         )
     records = pd.DataFrame(
         {
-            "unit": units,
-            "unit_code": codes,
+            **subject,
             "fleet": fleet.fillna(rows.profile.fleet) if rows.profile.fleet else fleet,
             "plant": rows.name("plant"),
             "capacity_mw": rows.number("capacity_mw", unit="mw"),
@@ -36,9 +37,7 @@ def _convert(rows: Rows) -> pd.DataFrame:
             "stated_columns": " ".join(stated),
         }
     )
-    return reject_contradictions(
-        rows, records, "unit", *(["unit_code"] if rows.has("unit_code") else [])
-    )
+    return reject_contradictions(rows, records, *key)
 
 
 UNITS = Shape(
@@ -46,7 +45,7 @@ UNITS = Shape(
     schema=UnitRecord,
     required=("unit", "|".join(_ATTRIBUTES)),
     convert=_convert,
-    texts=("unit", "unit_suffix", "unit_code", "fleet", "plant"),
+    texts=("unit", "unit_suffix", "unit_code", "utility_code", "fleet", "plant"),
     numbers=("capacity_mw", "dependable_mw"),
     times=_DAYS,
     template="unit,fleet,plant,capacity_mw,commissioned,observed_from,retired\n"

@@ -37,7 +37,7 @@ def refined(match: Match, sample: list[list[str]], codes: Collection[str]) -> Ma
 
     # Times of day count whatever their header, if one follows each column of bare dates.
     times = [field for field in match.shape.times if field in positions]
-    times = [field for field in times if field not in ("expected_end", "updated_at")]
+    times = [field for field in times if field not in ("expected_end", "updated_at", "issued_at")]
     if "start" in times and all(
         f"{field}_clock" not in positions
         and _is_bare_date(sample, positions[field])

@@ -13,6 +13,7 @@ from pipelines.core.text.toml_files import (
     Strict,
     Zone,
 )
+from pipelines.ingest.values.measures import scales_of
 
 State = Literal[
     "forced",
@@ -94,6 +95,7 @@ class Profile(Strict):
     source: str = ""
     files: str = "*"
     columns: dict[str, Names]
+    column_units: dict[str, str] = Field(default_factory=dict)
     constants: dict[str, Constant] = Field(default_factory=dict)
     above_header: dict[str, Finder] = Field(default_factory=dict)
     from_file_name: dict[str, Finder] = Field(default_factory=dict)
@@ -123,7 +125,7 @@ class Profile(Strict):
     valid_statuses: Names = ()
     components: dict[str, tuple[tuple[int, int], ...]] = Field(default_factory=dict)
     outside_causes: tuple[tuple[int, int], ...] = ()
-    overlapping_deratings: Literal["add", "deepest", "stacked"] = "add"
+    overlapping_deratings: Literal["add", "add-to-outage", "deepest", "stacked"] = "add"
     ids_restart_yearly: bool = False
     rows_are_parts: bool = False
     join_minutes: float = Field(1, ge=0, le=1440)
@@ -144,6 +146,15 @@ class Profile(Strict):
             raise ValueError("free_text must name a column of layout, and needs record_start.")
         if self.snapshot_time and re.compile(self.snapshot_time).groups != 1:
             raise ValueError("snapshot_time needs one group in brackets, around the time.")
+        for field, unit in self.column_units.items():
+            if field not in self.columns or not scales_of(field):
+                raise ValueError(
+                    f'column_units names "{field}", which is no field of [columns] in MW, MWh or '
+                    "hours."
+                )
+            if unit not in scales_of(field):
+                known = ", ".join(scales_of(field))
+                raise ValueError(f'the unit of {field} must be one of {known}, but is "{unit}".')
         return self
 
     @property

@@ -10,6 +10,7 @@ _AROUND = re.compile(r"^[$€£¥]\s*|(?<=\d)\D+$")
 _UNITS = {
     "%": re.compile(r"\s*%$"),
     "mw": re.compile(r"\s*(?:mwe?|мвт|兆瓦)$", re.IGNORECASE),
+    "kw": re.compile(r"\s*(?:kw|квт)$", re.IGNORECASE),
     "h": re.compile(r"\s*(?:h|hrs?|hours|hod\.?|ч\.?|小时)$", re.IGNORECASE),
     "money": re.compile(r"^[$€£¥]\s*|\s*(?:[$€£¥₽元]|kč|zł|руб\.?|usd|eur|czk)$", re.IGNORECASE),
 }

@@ -19,6 +19,7 @@ from schemas.deliveries import Delivery, Notice, Quarantine
         "reading_warnings",
         "units",
         "events",
+        "performance",
         "superseded_events",
         "bookings",
         "coverage",

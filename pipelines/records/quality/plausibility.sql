@@ -98,3 +98,14 @@ select distinct 'doubtful_correction' as kind, unit, superseded_by_file as sourc
     printf('It supersedes %s, line %d, %s.', corrections.source_file, corrections.source_row, doubt) as message
 from corrections
 where doubt is not null;
+
+-- A unit that a log watches gets its EAF from the events instead.
+insert into implausible by name
+select 'no_derated_hours' as kind, p.source_file, source_sheet, min(p.source_row) as source_row,
+    printf(
+        'The table gives no derated hours, so for its units without events, such as "%s", the availability factor stands for the EAF. '
+        || 'Add a column derated_hours, with 0 where there were none.', arg_min(unit, p.source_row)
+    ) as message
+from performance as p join units using (unit)
+where without_deratings and feed = 'performance'
+group by p.source_file, source_sheet;
