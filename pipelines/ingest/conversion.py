@@ -46,8 +46,9 @@ def converted(
     rejected = {rows.line(i): i for i in sorted(rows.reasons, reverse=True)}
     accepted = ~np.isin(block.lines, list(rejected))
     records = records.assign(source_sheet=rows.constant(sheet.name, "str"), source_row=block.lines)
-    unknown = _unknown_states(records, accepted) if shape.name == "state-change" else []
-    records = without_repeats(records[accepted] if rejected else records)
+    is_changes = shape.name == "state-change"
+    unknown = _unknown_states(records, accepted) if is_changes else []
+    records = without_repeats(records[accepted] if rejected else records, is_changes)
     read, kept = (_distinct(lines) for lines in (block.lines, records["source_row"].to_numpy()))
     if "daily" in records:
         records = day_by_day(records, rows.zone)

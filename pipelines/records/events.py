@@ -6,7 +6,7 @@ from pipelines.core.stage import Context, Given, published, side, stage, working
 from pipelines.records.features import declare_features
 from pipelines.records.ordering import events_in_order
 from pipelines.records.stacking import size_stacked_deratings
-from schemas.deliveries import Quarantine
+from schemas.deliveries import Notice, Quarantine
 from schemas.plans import Booking, BookingVersion, ExpectedEnd
 from schemas.timeline import Coverage, Event, SupersededEvent, Unobserved
 
@@ -27,6 +27,7 @@ from schemas.timeline import Coverage, Event, SupersededEvent, Unobserved
         working("twin_origins"),
         side(Unobserved),
         side(Quarantine, "impossible_rows"),
+        side(Notice, "record_warnings"),
     ],
 )
 def resolve_events(context: Context) -> Iterator[Given]:

@@ -7,6 +7,7 @@ from (select distinct month, timezone from reports where month <= getvariable('a
 
 create view known_records as
 select r.* replace (coalesce(u.unit, r.unit) as unit, coalesce(r.capacity_mw, u.capacity_mw) as capacity_mw),
+    is_partial(derate_mw, available_mw, power_pct, coalesce(r.capacity_mw, u.capacity_mw)) as derating,
     dependable_mw, d.cutoff, coalesce(reported_at, month_end) as known_at,
     (coalesce(sequence, -1), known_at, rank_in_month(revision, delivery)) as rank
 from event_records as r
@@ -32,7 +33,7 @@ create macro lost_share(derate_mw, available_mw, power_pct, capacity_mw, dependa
 create table booked_records as
 select
     unit, unit_key, feed, shape, event_id, sequence, rank, start, "end", expected_end, state, derate_mw, capacity_mw,
-    reported_at, known_at, cutoff, source_file, source_sheet, source_row,
+    derating, issued_at, reported_at, known_at, cutoff, source_file, source_sheet, source_row,
     lost_share(derate_mw, available_mw, power_pct, capacity_mw, dependable_mw) as lost_fraction
 from known_records
 where state in ('planned', 'maintenance') and start >= known_at
@@ -51,14 +52,14 @@ with successors as (
     union all
     select booking, new.known_at
     from booked as old join known_records as new using (unit_key, start, shape)
-    where (old.event_id is null or new.event_id is null) and (
-        new.known_at > old.known_at
-        or (new.known_at = old.known_at and new.rank > old.rank and (
-            new.state = 'withdrawn'
-            or (new.state, coalesce(new.derate_mw, nullif(new.available_mw, 0), nullif(new.power_pct, 0)) is null)
-                = (old.state, old.lost_fraction is not distinct from 1)
-        ))
-    )
+    where (old.event_id is null or new.event_id is null) and if(
+        new.issued_at <> old.issued_at and new.reported_at is null,
+        new.issued_at > old.issued_at,
+        new.known_at > old.known_at or (
+            new.known_at = old.known_at and new.rank > old.rank
+            and (new.state = 'withdrawn' or (new.state, new.derating) = (old.state, old.derating))
+        )
+    ) and not are_apart(old.unit_key, old.start, new.month, old.state, old.derating, new.state, new.derating)
     union all
     select booking, new.known_at
     from booked as old join known_records as new using (feed, event_id, start)

@@ -11,6 +11,9 @@ create macro place_of(delivery, sheet, line, part) as
 -- Within a month, a revision ranks before the file's name.
 create macro rank_in_month(revision, delivery) as (coalesce(revision, 0) << 20) + delivery;
 
+create macro is_partial(derate_mw, available_mw, power_pct, capacity_mw) as
+    coalesce(derate_mw, nullif(available_mw, 0), nullif(power_pct, 0)) is not null and not coalesce(derate_mw >= capacity_mw, false);
+
 create view sized as
 select
     r.* exclude (unit, timezone, capacity_mw),
@@ -21,7 +24,7 @@ select
     coalesce(r.capacity_mw, u.capacity_mw) as capacity_mw,
     u.dependable_mw,
     place_of(r.delivery, r.source_sheet, r.source_row, r.source_part) as place,
-    coalesce(r.derate_mw > coalesce(r.capacity_mw, u.capacity_mw) * (1 + 1e-9), false) as impossible
+    coalesce(r.derate_mw > coalesce(r.capacity_mw, u.capacity_mw) * (1 + 1e-9) and r.state <> 'withdrawn', false) as impossible
 from event_records as r
 join known_units as u using (unit_key);
 
@@ -44,7 +47,7 @@ create table repeated_starts as select hash(unit_key, start) from event_records 
 create table rivals as
 select
     place, rank_in_month(sized.revision, sized.delivery) as delivery, unit_key, feed, shape, start, event_id, state,
-    coalesce(derate_mw, nullif(available_mw, 0), nullif(power_pct, 0)) is not null as derating,
+    is_partial(derate_mw, available_mw, power_pct, capacity_mw) as derating, month, issued_at,
     coalesce(reported_at, month::timestamp) as stated_at,
     case when shape in ('interval', 'snapshot') then coalesce(sequence, -1) else -1 end as revision,
     state is not distinct from 'withdrawn' as withdrawn,
@@ -94,18 +97,41 @@ where uses('event_id') and new.unit_key <> old.unit_key and new.stated_at > old.
     )
 group by all;
 
--- By unit and start, unless both records have an id. Files of one month are not corrections of
--- one another as a matter of course: there the later name wins only for the same kind of event,
--- so that outages and deratings may come in separate files.
+-- By unit and start, unless both records have an id. Where all of them say when they were issued,
+-- that ranks them.
+create table contested as
+select * replace (
+    if(bool_and(issued_at is not null and reported_at is null) over (partition by unit_key, start), issued_at, stated_at) as stated_at
+)
+from same_start semi join (
+    select unit_key, start from same_start group by all
+    having min(delivery) < max(delivery) or min(stated_at) < max(stated_at) or min(issued_at) < max(issued_at)
+) using (unit_key, start);
+
+-- Rows that were delivered side by side are different events, so correcting one leaves the other.
+-- Two outages cannot both hold, and a state that changes between messages is no second event.
+create table side_by_side as
+with stated as (select distinct unit_key, start, month, stated_at, state, derating from contested where shape = 'interval' and reported_at is null and not withdrawn)
+select unit_key, start, one.state, one.derating, other.state as other_state, other.derating as other_derating, min(month) as since
+from stated as one join stated as other using (unit_key, start, month)
+where one.derating <> other.derating or (
+    one.state <> other.state and one.stated_at = other.stated_at and (one.derating or not (is_down(one.state) and is_down(other.state)))
+)
+group by all;
+
+create macro are_apart(key, began, delivered, old_state, old_derating, new_state, new_derating) as exists (
+    from side_by_side as s
+    where (s.unit_key = key and s.start = began and s.derating = old_derating and s.other_derating = new_derating)
+        and s.since <= delivered and (old_derating <> new_derating or (s.state = old_state and s.other_state = new_state))
+);
+
+-- Files of one month are not corrections of one another as a matter of course: there the later name
+-- wins only for the same kind of event, so that outages and deratings may come in separate files.
 insert into replaced
-with contested as (
-    from same_start semi join (
-        select unit_key, start from same_start group by all having min(delivery) < max(delivery) or min(stated_at) < max(stated_at)
-    ) using (unit_key, start)
-), newest as (
+with newest as (
     select
         unit_key, start, state, derating, shape, event_id is null as nameless,
-        max((stated_at, delivery, place)) as top
+        max((stated_at, delivery, place)) as top, max(month) as month
     from contested group by all
 )
 select old.place, max(new.top)[3]
@@ -120,6 +146,7 @@ where (old.event_id is null or new.nameless)
         or (old.state, old.derating) = (new.state, new.derating)
     )
     and old.place not in (select place from replaced)
+    and not are_apart(old.unit_key, old.start, new.month, old.state, old.derating, new.state, new.derating)
 group by all;
 
 create view current_records as
@@ -140,3 +167,21 @@ where old.start < old.cutoff and (
     is distinct from (new.start, if(old.shape = 'interval', null, new."end"), new.state, new.derate_mw, new.available_mw, new.power_pct)
 )
 order by old.unit, old.start, old.place;
+
+create table record_warnings (
+    kind varchar, unit varchar, source_file varchar, source_sheet varchar, source_row bigint, message varchar
+);
+
+insert into record_warnings by name
+select 'doubtful_correction' as kind, new.unit, new.source_file, new.source_sheet, new.source_row,
+    printf(
+        'It supersedes %s of the same start in %s, line %d. If they are two events, send both in one month, or give each an event_id.',
+        if(old.derating, 'the derating', 'the outage'), old.source_file, old.source_row
+    ) as message
+from replaced
+join contested as old using (place)
+join contested as new on new.place = replaced.successor
+where old.shape = 'interval' and old.derating <> new.derating and is_down(old.state) and is_down(new.state)
+    and (old.event_id is null or new.event_id is null) and old.start < old.cutoff
+    and (old.unit_key, old.start) not in (select (unit_key, start) from side_by_side)
+    and (old.unit_key, old.start, new.month, old.derating) not in (select (unit_key, start, month, derating) from contested);

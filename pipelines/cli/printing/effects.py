@@ -37,6 +37,7 @@ EFFECTS = {
     "percent_scale": "If these are fractions, they are 100 times too small.",
     "plant_notice": "The loss counts once, for the unit.",
     "recurring_rows": "The nights between are counted too, so the hours lost may be too many.",
+    "same_instant": "In the other order, the unit would be in another state until its next row.",
     "shallow_derating": "These deratings cost nothing, so availability may be too high.",
     "shared_name": "The plants' events are merged into one unit's figures.",
     "similar_name": "If the names are one unit, its service is counted twice.",

@@ -11,6 +11,7 @@ from pipelines.ingest.records.rows import Rows
 from pipelines.ingest.shapes.contributions import with_primary_causes
 from pipelines.ingest.shapes.durations import spans_of
 from pipelines.ingest.shapes.periods import are_daily, warn_of_inclusive_ends
+from pipelines.ingest.shapes.repeats import newest_first_in_turn
 from pipelines.ingest.shapes.report_times import as_parts, issue_times, stamp_above_header
 from pipelines.ingest.shapes.shape import Shape
 from pipelines.ingest.shapes.sizes import with_state
@@ -125,7 +126,7 @@ def _state_change(rows: Rows) -> pd.DataFrame:
         state=codes["state"].mask(derated, kind), derating=codes["derating"] | derated
     )
     records = _common(rows, rows.unit(), rows.time("start", required=True))
-    return with_state(rows, records, codes).assign(
+    return newest_first_in_turn(rows, with_state(rows, records, codes)).assign(
         commissioning=codes["commissioning"], in_service=derated
     )
 

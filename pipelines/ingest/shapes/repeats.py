@@ -9,8 +9,11 @@ from pipelines.ingest.records.columns import arrow_of
 from pipelines.ingest.records.rows import Rows
 
 
-def without_repeats(records: pd.DataFrame) -> pd.DataFrame:
-    """The first of each set of equal records, with `unit_key` if they have a unit."""
+def without_repeats(records: pd.DataFrame, in_turn: bool = False) -> pd.DataFrame:
+    """The first of each set of equal records, with `unit_key` if they have a unit.
+
+    Where the rows of one instant come `in_turn`, a return to an earlier state is no repeat.
+    """
     compared = [name for name in records if name not in ("unit", "source_sheet", "source_row")]
     suspects = records
     if "unit" in records:
@@ -26,6 +29,10 @@ def without_repeats(records: pd.DataFrame) -> pd.DataFrame:
             mixed = records["start"].to_numpy().view(np.int64) + pd.factorize(keys)[0][codes]
             suspects = records[pd.Index(mixed).duplicated(keep=False)]
     repeats = suspects.index[suspects.duplicated(compared)] if len(suspects) else []
+    if in_turn and len(repeats):
+        variant = suspects.groupby(compared, dropna=False, sort=False).ngroup()
+        before = variant.groupby([suspects["unit_key"], suspects["start"]]).shift()
+        repeats = repeats[((variant == before) | suspects["sequence"].notna())[repeats]]
     return (records.drop(repeats) if len(repeats) else records).reset_index(drop=True)
 
 
@@ -41,3 +48,22 @@ def reject_contradictions(rows: Rows, records: pd.DataFrame, *key: str) -> pd.Da
         f"an earlier row has the same {' and '.join(key)}, with other values. Keep one of them",
     )
     return records
+
+
+def newest_first_in_turn(rows: Rows, records: pd.DataFrame) -> pd.DataFrame:
+    """In a log that runs from the newest row to the oldest, so do the rows of one instant."""
+    if rows.has("sequence"):
+        return records
+    own = records[rows.accepted]
+    steps = own["start"].groupby(own["unit"]).diff().dt.total_seconds()
+    if not (steps < 0).any() or (steps > 0).any():
+        return records
+    states = own.groupby(["unit", "start"])["state"]
+    matters = rows.index.isin(own.index[states.transform("first") != states.transform("last")])
+    rows.warn_once(
+        matters,
+        "same_instant",
+        "The log runs from newest to oldest, so of its {rows} that share an instant with another "
+        "state the upper is taken for the later. To settle it, map sequence in a profile.",
+    )
+    return records.assign(sequence=pd.Series(-rows.index, dtype="Int64").where(matters))

@@ -15,12 +15,15 @@ def with_state(rows: Rows, records: pd.DataFrame, codes: pd.DataFrame) -> pd.Dat
     """Add the state, and the MW lost or left where the state is an outage or a derating."""
     lost, left = (rows.number(f, unit="mw").to_numpy() for f in ("derate_mw", "available_mw"))
     down, outage = codes["state"].isin(OUTAGE_STATES).to_numpy(), codes["outage"].to_numpy()
+    # A withdrawn row's size tells whether it takes back the outage or the derating of its start.
+    withdrawn = (codes["state"] == "withdrawn").to_numpy()
     # Exports often fill the column with 0 where it does not apply.
-    lost = np.where(~down | ((lost == 0) & outage), np.nan, lost)
-    left = np.where(~down | outage, np.nan, left)
+    lost = np.where((down & ~((lost == 0) & outage)) | (withdrawn & (lost > 0)), lost, np.nan)
+    left = np.where((down | (withdrawn & (left > 0))) & ~outage, left, np.nan)
     unsized = down & np.isnan(lost) & np.isnan(left)
-    by_share = unsized & ~outage & ~rows.is_blank("derate_pct").to_numpy()
+    by_share = (unsized | withdrawn) & ~outage & ~rows.is_blank("derate_pct").to_numpy()
     share = np.where(by_share, rows.percent("derate_pct") if by_share.any() else lost, np.nan)
+    share[withdrawn & ~((share > 0) & (share <= 100))] = np.nan
     rows.reject((share < 0) | (share > 100), "{field} must be between 0 and 100", "derate_pct")
     derating = codes["derating"].to_numpy()
     rows.reject(

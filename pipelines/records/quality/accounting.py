@@ -17,6 +17,7 @@ from schemas.deliveries import Delivery, Notice, Quarantine
         "phase_records",
         "unreadable_rows",
         "reading_warnings",
+        "record_warnings",
         "units",
         "events",
         "performance",

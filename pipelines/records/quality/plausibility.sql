@@ -87,6 +87,7 @@ with corrections as (
                 then 'by its event_id, though the two are at different times. Does the source reuse its ids? '
                     || 'Then remove the column, or set ids_restart_yearly in a profile'
             when old.source_file[:13] = new.source_file[:13] and old.source_file <> new.source_file and old."end" <> new."end"
+                and old.source_file not in (select source_file from reports where contains(uses, 'issued_at'))
                 then 'which is of the same month, because its name sorts later'
         end as doubt
     from superseded_events as old
