@@ -9,7 +9,7 @@ from pipelines.cli.printing.terminal import say
 from pipelines.core.errors import UserError, suggestion
 from pipelines.core.home import Home
 from pipelines.core.store.atomic import replacing
-from pipelines.core.store.published import reading_home
+from pipelines.core.store.published import published_tables, reading_home
 from pipelines.publish.exports import write_csv, write_parquet, write_workbook
 
 _SUMMARY = "unit_summary"
@@ -71,8 +71,7 @@ def export_tables(
 def _chosen(db: DuckDBPyConnection, names: Sequence[str], everything: bool) -> list[str]:
     known = [name for (name,) in db.execute("show tables").fetchall()]
     if everything:
-        stored = db.execute("select table_name from duckdb_tables()").fetchall()
-        return sorted((name for (name,) in stored), key=lambda name: (name != _SUMMARY, name))
+        return sorted(published_tables(db), key=lambda name: (name != _SUMMARY, name))
     for name in names:
         if name not in known:
             raise UserError(f'There is no table "{name}".{suggestion(name, known)}')

@@ -11,7 +11,7 @@ import relmodels
 from pipelines.core.inputs import Inputs
 from pipelines.core.months import last_day, month_of, shift
 from pipelines.core.store.archive import recover_archive, rewriting_archive
-from pipelines.core.store.published import FORMAT_VERSION, literal, quoted
+from pipelines.core.store.published import FORMAT_VERSION, literal, published_tables, quoted
 from pipelines.core.store.releasing import release
 from pipelines.core.workers import threaded
 from pipelines.publish.renewal import add_rows, is_long_history, renew_rows
@@ -43,6 +43,7 @@ def publish(
         db.execute(f"attach {literal(fresh)} as fresh ({options})")
         # Trying FSST on every column of text takes a quarter of the time, and saves little room.
         db.execute("use fresh; set disabled_compression_methods = 'fsst'")
+        _drop_additions(db, [*tables, Publication])
         renewed = {s: path for s, path in tables.items() if is_latest or issubclass(s, Vintage)}
         if months := inputs.settings.thin_after_months:
             _thin(db, as_of, months)
@@ -88,6 +89,23 @@ def _complete(
         if schema in renewed:
             fill = renew_rows if schema in histories else add_rows
             fill(own, schema.table_name(), renewed[schema])
+
+
+def _drop_additions(db: duckdb.DuckDBPyConnection, ours: list[type[Schema]]) -> None:
+    """An archive that was restored from the published file has what analysts added to that."""
+    here = "where database_name = current_database()"
+    schemas = f"select schema_name from duckdb_schemas() {here} and schema_name <> 'main'"
+    for (name,) in db.execute(schemas).fetchall():
+        db.execute(f"drop schema fresh.{quoted(name)} cascade")
+    views = f"select view_name from duckdb_views() {here} and not internal and comment is null"
+    for (name,) in db.execute(views).fetchall():
+        db.execute(f"drop view {quoted(name)}")
+    kept = {schema.table_name() for schema in ours}.union(published_tables(db))
+    # A table can refer only to an older one, and must go before it.
+    newest_first = f"select table_name from duckdb_tables() {here} order by table_oid desc"
+    for (name,) in db.execute(newest_first).fetchall():
+        if name not in kept:
+            db.execute(f"drop table {quoted(name)}")
 
 
 def _thin(db: duckdb.DuckDBPyConnection, as_of: date, months: int) -> None:

@@ -94,7 +94,8 @@ def _is_whole(path: Path) -> bool:
         return False
     try:
         with reading(path) as db:
-            for (table,) in db.execute("select table_name from duckdb_tables()").fetchall():
+            tables = "select table_name from duckdb_tables() where schema_name = 'main'"
+            for (table,) in db.execute(tables).fetchall():
                 db.execute(f"select bit_xor(hash(columns(*))) from {quoted(table)}").fetchall()
     except duckdb.Error:
         return False

@@ -78,8 +78,8 @@ def _contents(path: Path) -> dict[str, Any]:
     """A digest of the columns and rows of each table and view. Empty if the file is damaged."""
     try:
         with reading(path) as db:
-            views = db.execute("select view_name, sql from duckdb_views() where not internal")
-            found = dict(views.fetchall())
+            views = "select view_name, sql from duckdb_views() where schema_name = 'main'"
+            found = dict(db.execute(f"{views} and not internal").fetchall())
             tables = "select table_name, sql from duckdb_tables() where schema_name = 'main'"
             for name, columns in db.execute(tables).fetchall():
                 rows = f"select count(*), sum(hash(whole_row)) from {quoted(name)} as whole_row"

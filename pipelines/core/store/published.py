@@ -93,6 +93,18 @@ def rows_of(db: duckdb.DuckDBPyConnection, sql: str, *parameters: Any) -> list[d
     return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
 
 
+def published_tables(db: duckdb.DuckDBPyConnection) -> list[str]:
+    """The file's tables, without those that an analyst has added.
+
+    Every release has published in the schema main, and with a comment on each column.
+    """
+    described = """select table_name from duckdb_columns()
+        semi join duckdb_tables() using (table_oid)
+        where database_name = current_database() and schema_name = 'main'
+        group by all having count(comment) = count(*) order by all"""
+    return [name for (name,) in db.execute(described).fetchall()]
+
+
 @dataclass(frozen=True)
 class State:
     format_version: int

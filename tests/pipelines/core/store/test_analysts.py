@@ -10,6 +10,7 @@ import dagster as dg
 import duckdb
 import pytest
 from filelock import FileLock
+from python_calamine import CalamineWorkbook
 
 from pipelines.core.home import Home
 from pipelines.core.store.guard import log_of
@@ -17,6 +18,7 @@ from pipelines.core.store.releasing import release
 from pipelines.orchestration.resources import HomeResource
 from pipelines.orchestration.unattended.upkeep import published_file
 from tests.support.command import invoke
+from tests.support.homes import assert_same, contents, one, refit
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="Windows keeps an open file")
 UNITS = 8
@@ -133,3 +135,41 @@ def test_the_new_file_has_the_old_ones_permissions(home, mode):
     release(home)
     after = home.database.stat()
     assert (stat.S_IMODE(after.st_mode), after.st_ino == before) == (mode, False)
+
+
+ADDITIONS = """
+create schema analyst;
+create table analyst.notes as select [1, 2] as pages;
+create table analyst.units (remark varchar);
+create table analyst.vintages (remark varchar);
+create view analyst.latest_alerts as select 1;
+create table "my/notes" (id integer primary key, pages integer[]);
+create table replies (id integer references "my/notes" (id));
+create view favourites as from units
+"""
+
+
+def test_a_backup_with_an_analysts_tables_restores_every_vintage(home):
+    with duckdb.connect(home.database) as db:
+        db.execute(ADDITIONS)
+    february = contents(home, "2024-02-29")
+    shutil.rmtree(home.store)
+    refit(home)
+    assert not list(home.root.glob("*damaged*"))
+    assert one(home, "select count(*) from vintages") == 2
+    assert_same(contents(home, "2024-02-29"), february)
+    left = "select list(table_name) from information_schema.tables where table_schema = 'analyst' "
+    assert one(home, left + "or table_name in ('my/notes', 'replies', 'favourites')") is None
+
+
+@pytest.mark.parametrize("form", ["csv", "xlsx"])
+def test_exporting_everything_leaves_out_an_analysts_tables(home, form):
+    published = one(home, "select list(table_name) from duckdb_tables()")
+    with duckdb.connect(home.database) as db:
+        db.execute(ADDITIONS)
+    invoke("export", "--all", "--format", form, "--home", home.root)
+    files = sorted((home.root / "exports").iterdir())
+    if form == "csv":
+        assert {file.stem for file in files} == set(published)
+    else:
+        assert len(CalamineWorkbook.from_path(files[0]).sheet_names) == len(published)

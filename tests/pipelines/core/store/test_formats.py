@@ -75,3 +75,9 @@ def test_thinning_takes_only_an_old_vintages_fits_and_only_if_asked(home):
         assert one(refit(home), kept + "series_statistics") == [2, 3]
     assert one(home, "select count(*) from model_fits") == 0
     assert one(home, "select count(*) from forecast_outage") == before > 0
+
+
+def test_every_table_of_format_1_is_told_from_an_analysts(home):
+    with published.reading(home.database) as db:
+        stored = db.execute("select table_name from duckdb_tables() order by all").fetchall()
+        assert published.published_tables(db) == [name for (name,) in stored]
