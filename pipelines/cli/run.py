@@ -6,6 +6,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 from pipelines.cli.failures import explanation
+from pipelines.cli.present_quarantine import show_present_quarantine
 from pipelines.cli.printing.progress import StepDisplay
 from pipelines.cli.printing.summary import print_findings, print_problems
 from pipelines.cli.printing.terminal import say, warn
@@ -15,7 +16,7 @@ from pipelines.core.second_process import second_process
 from pipelines.core.settings import load_settings
 from pipelines.core.store.access import writing
 from pipelines.core.store.mending import mend
-from pipelines.core.store.published import reading_home
+from pipelines.core.store.published import reading_home, rows_of
 from pipelines.orchestration.unattended.webhook import report_failure, send_waiting
 from pipelines.publish.completion import is_up_to_date, last_notes
 
@@ -33,7 +34,8 @@ def run_refit(
     home: Home, as_of: str | None = None, force: bool = False, timings: bool = False
 ) -> int:
     """The daemon does not see this command's runs, so it reports its own failure."""
-    send_waiting(home)
+    for refused in send_waiting(home):
+        warn(refused)
     runs = [("refit", "")]
     try:
         return _refit(home, as_of, force, timings, lambda *run: runs.append(run))
@@ -81,4 +83,7 @@ def _refit(
             say(f"Published the vintage {inputs.as_of}.")
         with reading_home(home) as db:
             print_findings(db, home, inputs.as_of, last_notes(home))
-            return FILE_QUARANTINED if print_problems(db, warn) else 0
+            is_latest = bool(rows_of(db, "from vintages where latest and as_of = ?", inputs.as_of))
+            if not is_latest:
+                show_present_quarantine(db, inputs, may_read=True)
+            return FILE_QUARANTINED if print_problems(db, warn, is_latest) else 0

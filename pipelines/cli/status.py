@@ -5,11 +5,13 @@ from itertools import groupby
 
 from duckdb import DuckDBPyConnection
 
+from pipelines.cli.present_quarantine import show_present_quarantine
 from pipelines.cli.printing.summary import print_problems
 from pipelines.cli.printing.terminal import print_query_result, say, warn
 from pipelines.core import months
 from pipelines.core.home import Home
 from pipelines.core.inbox import InboxFile, describe_strays, list_inbox
+from pipelines.core.inputs import Inputs
 from pipelines.core.settings import load_settings
 from pipelines.core.store.mending import mend
 from pipelines.core.store.published import reading_home, rows_of
@@ -56,9 +58,22 @@ def print_status(home: Home) -> None:
         print_query_result(db, _SOURCES)
         for gap in rows_of(db, "from warnings where kind = 'missing_month' limit ?", _SHOWN):
             say(gap["message"])
-        if not rows_of(db, "from quarantine limit 1"):
+        is_current = not unpublished(db, files) and latest["published_at"] == max(
+            vintage["published_at"] for vintage in vintages
+        )
+        unread = []
+        if not is_current:
+            month = months.month_of(latest["as_of"])
+            inputs = Inputs(home, load_settings(home), files, month, month)
+            unread = show_present_quarantine(db, inputs, may_read=False)
+        if unread:
+            say(
+                f"\nNo run has read {counted(len(unread), 'file')} yet, so the quarantine may "
+                "grow. `relmodels check FILE` tries one."
+            )
+        elif not rows_of(db, "from quarantine limit 1"):
             say("\nNothing is in quarantine.")
-        print_problems(db, say)
+        print_problems(db, say, is_current)
 
 
 def _monthly_from(home: Home) -> str | None:

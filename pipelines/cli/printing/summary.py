@@ -89,8 +89,10 @@ def _print_record(db: DuckDBPyConnection, as_of: date) -> None:
             say(f"\nIn backtests: {gain(score)} {grounds(score)}.")
 
 
-def print_problems(db: DuckDBPyConnection, tell: Callable[[str], None]) -> bool:
-    """Whether a whole file or sheet is quarantined."""
+def print_problems(
+    db: DuckDBPyConnection, tell: Callable[[str], None], is_published: bool = True
+) -> bool:
+    """Print the warnings and the quarantine, and tell whether a whole file or sheet is in it."""
     if db.execute("from warnings limit 1").fetchall():
         tell("\nWarnings, in the table warnings:")
         print_warnings(db, tell, "warnings", shown=1)
@@ -101,7 +103,8 @@ def print_problems(db: DuckDBPyConnection, tell: Callable[[str], None]) -> bool:
         _SHOWN,
     )
     if rejected:
-        tell(f"\n{counted(rejected[0]['total'], 'row')} quarantined, in the table quarantine:")
+        where = "in the table quarantine" if is_published else "of the inbox as it is now"
+        tell(f"\n{counted(rejected[0]['total'], 'row')} quarantined, {where}:")
     for row in rejected:
         tell(
             "  "

@@ -1,10 +1,13 @@
+import shutil
 import subprocess
 import sys
 
 import pytest
 
 import relmodels
+from pipelines.core.home import Home
 from tests.support.command import invoke
+from tests.support.extracts import read, refusals
 from tests.support.homes import UNITS, deliver, make_home, one, query
 
 
@@ -67,6 +70,32 @@ def test_init_makes_templates_outside_the_inbox_and_keeps_what_exists(tmp_path):
     assert (tmp_path / "relmodels.toml").read_text() == "plot_units = 1"
     assert not list((tmp_path / "inbox").iterdir())
     assert {"units.csv", "events.csv"} <= {path.name for path in tmp_path.glob("templates/*")}
+
+
+def test_each_template_is_read_whole_by_the_profile_of_its_name(tmp_path):
+    invoke("init", tmp_path)
+    extracts = {path.stem: read(path.read_bytes()) for path in tmp_path.glob("templates/*")}
+    assert {"performance", "gads", "gads-summary", "load-modes"} <= extracts.keys()
+    for name, extract in extracts.items():
+        assert (extract.tables[0].profile.name, refusals(extract)) == (name, [])
+
+
+def test_a_run_for_an_earlier_month_reports_the_inbox_as_it_is_now(odd_home, tmp_path):
+    home = Home(shutil.copytree(odd_home.root, tmp_path / "home"))
+    gone = one(home, "select source_file from quarantine where source_row is null")
+    (home.root / gone).unlink()
+    assert "QUARANTINED" not in invoke("status", "--home", home.root)
+    bad_row = "unit,start,end,state\nA,soon,,forced\n"
+    deliver(home, {"2024-02/junk.csv": "No table.", "2024-02/typos.csv": bad_row})
+    assert "No run has read 2 files yet" in invoke("status", "--home", home.root)
+    february = ("run", "--as-of", "2024-02", "--home", home.root)
+    # The second run finds its vintage up to date.
+    runs = [invoke(*february, status=3), invoke(*february, status=3)]
+    for printed in (*runs, invoke("status", "--home", home.root)):
+        files = printed.partition("QUARANTINED: 2 files")[2]
+        assert ("junk.csv" in files, "typos.csv" in files, gone in files) == (True, True, False)
+        assert "inbox/2024-02/typos.csv, line 2" in printed
+        assert "Nothing is in quarantine" not in printed
 
 
 def test_the_home_can_come_from_the_environment(odd_home, monkeypatch):
