@@ -4,7 +4,7 @@ import json
 import textwrap
 from typing import Literal
 
-from pydantic import Field, PositiveInt
+from pydantic import Field, PositiveInt, field_validator
 
 from pipelines.core.home import Home
 from pipelines.core.text.toml_files import (
@@ -179,6 +179,14 @@ class Settings(ReadingSettings):
         default="",
         description="A PostgreSQL database for Dagster's run history, in place of SQLite.",
     )
+
+    @field_validator("webhook_url", "postgres_url", mode="before")
+    @classmethod
+    def _is_text(cls, address: object) -> str:
+        """These hold secrets, which the usual message would quote."""
+        if not isinstance(address, str):
+            raise ValueError("it must be one address, in quotes.")
+        return address
 
     def results_digest(self) -> str:
         """The settings that results depend on, as text."""

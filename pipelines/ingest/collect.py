@@ -1,5 +1,7 @@
 """The records of every file in the inbox, as one table of each kind."""
 
+import glob
+
 import pandas as pd
 import pyarrow as pa
 
@@ -76,7 +78,9 @@ def collect_records(context: Context, inbox: Inbox) -> dict[str, pd.DataFrame]:
         paths = [str(file.folder / f"{name}.parquet") for file in files_of_kind if not file.held]
         rows = f"from empty_{name}"
         if paths:
-            context.db.read_parquet(paths, hive_partitioning=False).create_view(f"stored_{name}")
+            # DuckDB takes each path for a pattern, which could match another home.
+            stored = context.db.read_parquet(list(map(glob.escape, paths)), hive_partitioning=False)
+            stored.create_view(f"stored_{name}")
             rows += f" union all by name from stored_{name}"
         for at, held in enumerate(file.held[name] for file in files_of_kind if file.held):
             # DuckDB shares out whole batches among its threads.

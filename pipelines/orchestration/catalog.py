@@ -16,6 +16,7 @@ from pipelines.orchestration.publishing import publishing_assets
 from pipelines.orchestration.resources import HomeResource, StoreResource, Watcher
 from pipelines.orchestration.specs import EXTRACTS
 from pipelines.orchestration.unattended import automation, upkeep
+from pipelines.orchestration.unattended.lost_runs import lost_runs
 
 
 def inbox_partitions(home: Home) -> dg.MonthlyPartitionsDefinition:
@@ -57,6 +58,7 @@ def definitions_for(home: Home, watch: Watcher = nullcontext) -> dg.Definitions:
         sensors=[
             automation.inbox_sensor(months),
             automation.late_sensor(settings),
+            lost_runs,
             *upkeep.SENSORS,
         ],
         resources={"home": place, "store": StoreResource(home=place)},

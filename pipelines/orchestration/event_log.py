@@ -16,6 +16,7 @@ import sqlalchemy
 from dagster._core.storage.event_log import SqliteEventLogStorage
 
 from pipelines.core.store.atomic import replacing
+from pipelines.orchestration.instance import instance_in
 
 _INDEX = "index"
 
@@ -95,9 +96,7 @@ def _sync_seldom(connection: Any, _: object) -> None:
 def open_instance(folder: Path, in_sqlite: bool) -> dg.DagsterInstance:
     """The instance that `folder` configures."""
     if not in_sqlite:
-        return dg.DagsterInstance.from_config(str(folder))
+        return instance_in(folder)
     log = {"module": __name__, "class": OpenEventLog.__name__}
     files = {"base_dir": str(folder / "history" / "runs")}
-    return dg.DagsterInstance.local_temp(
-        str(folder), {"event_log_storage": log | {"config": files}}
-    )
+    return instance_in(folder, {"event_log_storage": log | {"config": files}})

@@ -1,16 +1,18 @@
 """What the home's Dagster instance remembers of runs."""
 
 import re
-from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
 
 import dagster as dg
+from dagster._utils.error import SerializableErrorInfo
 
 from pipelines.core.home import Home
 from pipelines.core.settings import Settings
-from pipelines.orchestration.instance import find_instance
+from pipelines.orchestration.instance import find_instance, instance_in
 
+COMMAND_TAGS = {"relmodels/launched_by": "command"}
+KILLED = "Its process was killed."
 _OUTCOMES = {
     dg.DagsterRunStatus.SUCCESS: "succeeded",
     dg.DagsterRunStatus.FAILURE: "FAILED",
@@ -21,6 +23,8 @@ _FAILURES = {
     dg.DagsterEventType.RESOURCE_INIT_FAILURE,
     dg.DagsterEventType.RUN_FAILURE,
 }
+# All that Dagster says in the failure of a run that it could not launch, or whose process died.
+_NO_CAUSE = "This run has been marked as failed from outside the execution context."
 
 
 @dataclass(frozen=True)
@@ -35,7 +39,7 @@ def last_run(home: Home, settings: Settings) -> PastRun | None:
     folder = find_instance(home, settings)
     if folder is None:
         return None
-    with dg.DagsterInstance.from_config(str(folder)) as instance:
+    with instance_in(folder) as instance:
         for record in instance.get_run_records(limit=1):
             run = record.dagster_run
             outcome = _OUTCOMES.get(run.status, "is running, or was killed")
@@ -54,13 +58,38 @@ def job_of(run: dg.DagsterRun) -> str:
 
 def failure_cause(instance: dg.DagsterInstance, run_id: str) -> str:
     """The innermost error of the run's first failure. Empty if nothing failed."""
-    entries = instance.all_logs(run_id, of_type=_FAILURES)
-    events: Iterable[dg.DagsterEvent] = filter(None, (entry.dagster_event for entry in entries))
-    for event in events:
-        error = getattr(event.event_specific_data, "error", None)
-        while error is not None and error.cause is not None:
-            error = error.cause
-        message = error.message if error else event.message or ""
-        message = message.removeprefix("pipelines.core.errors.UserError: ")
-        return " ".join(re.sub(r'"?__ASSET_JOB\w*"?', "chosen assets", message).split())
-    return ""
+    failures = _events(instance, run_id, _FAILURES)
+    if not failures:
+        return ""
+    event = failures[0]
+    if event.message == _NO_CAUSE:
+        reports = _events(instance, run_id, {dg.DagsterEventType.ENGINE_EVENT})
+        event = ([report for report in reports if _errors(report)] or reports or [event])[-1]
+    message = errors[-1].message if (errors := _errors(event)) else event.message or ""
+    message = message.removeprefix("pipelines.core.errors.UserError: ")
+    return " ".join(re.sub(r'"?__ASSET_JOB\w*"?', "chosen assets", message).split())
+
+
+def was_lost(instance: dg.DagsterInstance, run: dg.DagsterRun) -> bool:
+    """Whether it failed because it never started or was killed, and not in its own work."""
+    own = _events(instance, run.run_id, _FAILURES - {dg.DagsterEventType.RUN_FAILURE})
+    return run.is_failure and all(
+        any(error.cls_name == "DagsterExecutionInterruptedError" for error in _errors(event))
+        for event in own
+    )
+
+
+def _events(
+    instance: dg.DagsterInstance, run_id: str, kinds: set[dg.DagsterEventType]
+) -> list[dg.DagsterEvent]:
+    entries = instance.all_logs(run_id, of_type=kinds)
+    return [entry.dagster_event for entry in entries if entry.dagster_event]
+
+
+def _errors(event: dg.DagsterEvent) -> list[SerializableErrorInfo]:
+    """The event's error, and then whatever led to it."""
+    errors, error = [], getattr(event.event_specific_data, "error", None)
+    while error is not None:
+        errors.append(error)
+        error = error.cause
+    return errors

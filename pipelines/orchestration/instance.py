@@ -1,34 +1,36 @@
 """The home's Dagster instance, which keeps the run history that the UI shows."""
 
-import os
-import re
+import glob
 import sqlite3
-from collections.abc import Callable
-from contextlib import closing
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
 from datetime import UTC, datetime
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 import dagster as dg
 import yaml
 from dagster._core.instance.config import dagster_instance_config
+from dagster._core.instance.ref import InstanceRef
 
 from pipelines.core.errors import UserError
 from pipelines.core.home import Home
 from pipelines.core.settings import Settings
 from pipelines.core.store.atomic import replacing
+from pipelines.orchestration.postgres import URL_VARIABLE, use_postgres
 
 _FOLDER = "dagster"
 _CONFIG = "dagster.yaml"
 _DATABASES = ("history/runs.db", "history/runs/index.db", "schedules/schedules.db")
-_URL_VARIABLE = "RELMODELS_POSTGRES_URL"
-_POSTGRES = {"postgres": {"postgres_url": {"env": _URL_VARIABLE}}}
+_POSTGRES = {"postgres": {"postgres_url": {"env": URL_VARIABLE}}}
 _DEFAULTS = {
     "telemetry": {"enabled": False},
     # The UI's opening request for an email address.
     "nux": {"enabled": False},
     "python_logs": {"python_log_level": "INFO"},
+    # Without it, a run that was killed as it started would never end.
+    "run_monitoring": {"enabled": True, "poll_interval_seconds": 30},
 }
 _STORAGES = {"storage", "run_storage", "event_log_storage", "schedule_storage", "instance_class"}
 _WORKSPACE = {
@@ -42,7 +44,7 @@ def prepare_instance(home: Home, settings: Settings, warn: Callable[[str], None]
     """Complete its configuration, and give the folder to use as DAGSTER_HOME."""
     folder = home.store / _FOLDER
     if settings.postgres_url:
-        _use_postgres(settings.postgres_url)
+        use_postgres(settings.postgres_url)
     else:
         for path in filter(_is_damaged, (folder / name for name in _DATABASES)):
             warn(f"Warning: Dagster's {path.name} is damaged. It is kept as {_set_aside(path)}.")
@@ -61,7 +63,7 @@ def find_instance(home: Home, settings: Settings) -> Path | None:
     if not config or (config.get("storage") == _POSTGRES) != bool(settings.postgres_url):
         return None
     if settings.postgres_url:
-        _use_postgres(settings.postgres_url)
+        use_postgres(settings.postgres_url)
     elif has_default_storage(folder):
         databases = [folder / name for name in _DATABASES]
         if not databases[0].exists() or any(map(_is_damaged, databases)):
@@ -73,6 +75,43 @@ def has_default_storage(folder: Path) -> bool:
     return _STORAGES.isdisjoint(_read_config(folder) or {})
 
 
+def instance_in(folder: Path, overrides: dict[str, Any] | None = None) -> dg.DagsterInstance:
+    """The instance that `folder` configures, whatever characters its path has."""
+    return dg.DagsterInstance.from_ref(
+        InstanceRef.from_dir(
+            str(folder), config_filename=_config_pattern(folder), overrides=overrides
+        )
+    )
+
+
+@contextmanager
+def dagster_home(folder: Path) -> Iterator[Path]:
+    """A value of DAGSTER_HOME that leads Dagster's own commands to this instance.
+
+    They cannot be given a pattern, so a path that needs one gets a stand-in that points back.
+    """
+    if _config_pattern(folder) == _CONFIG:
+        yield folder
+        return
+    config = _read_config(folder) or {}
+    if has_default_storage(folder):
+        config["storage"] = {"sqlite": {"base_dir": str(folder)}}
+    defaults = InstanceRef.config_defaults(str(folder))
+    for name in ("local_artifact_storage", "compute_logs"):
+        if part := defaults[name]:
+            place = {"module": part.module_name, "class": part.class_name}
+            config.setdefault(name, place | {"config": dict(part.config_dict)})
+    with tempfile.TemporaryDirectory(prefix="relmodels-") as stand_in:
+        Path(stand_in, _CONFIG).write_text(yaml.safe_dump(config), encoding="utf-8")
+        yield Path(stand_in)
+
+
+def _config_pattern(folder: Path) -> str:
+    """Dagster takes its file's path for a glob, and would find none in a home named `a [1]`."""
+    pattern = glob.escape(str(folder / _CONFIG))
+    return _CONFIG if pattern == str(folder / _CONFIG) else pattern
+
+
 def _read_config(folder: Path) -> dict[str, Any] | None:
     """None if Dagster would refuse it."""
     if not (folder / _CONFIG).exists():
@@ -82,7 +121,7 @@ def _read_config(folder: Path) -> dict[str, Any] | None:
         if not isinstance(config, dict):
             return None
         if config != _DEFAULTS and config.get("storage") != _POSTGRES:
-            dagster_instance_config(str(folder))
+            dagster_instance_config(str(folder), _config_pattern(folder))
     except (yaml.YAMLError, ValueError, dg.DagsterInvalidConfigError):
         return None
     return config
@@ -149,22 +188,3 @@ def _set_aside(path: Path) -> Path:
         if (part := path.with_name(path.name + ending)).exists():
             part.replace(kept.with_name(kept.name + ending))
     return kept
-
-
-def _use_postgres(url: str) -> None:
-    """The address can hold a password, so it reaches Dagster in a variable and not in a file."""
-    if find_spec("dagster_postgres") is None:
-        raise UserError(
-            'postgres_url is set, but its driver is not installed: pip install ".[postgres]".'
-        )
-    import psycopg2
-
-    try:
-        psycopg2.connect(url, connect_timeout=5).close()
-    except psycopg2.Error as error:
-        cause = str(error).strip().splitlines()[0]
-        raise UserError(
-            f"The database of the setting postgres_url cannot be reached: {cause}"
-        ) from None
-    # Without this, SQLAlchemy 2.1 asks for another driver than the one that Dagster brings.
-    os.environ[_URL_VARIABLE] = re.sub("^postgres(ql)?://", "postgresql+psycopg2://", url)

@@ -11,13 +11,11 @@ from pipelines.ingest.collect import Inbox
 from pipelines.orchestration.assets import FORCE_TAG
 from pipelines.orchestration.catalog import definitions_for, inbox_partitions
 from pipelines.orchestration.event_log import open_instance
+from pipelines.orchestration.history import COMMAND_TAGS, KILLED
 from pipelines.orchestration.instance import has_default_storage, prepare_instance
 from pipelines.orchestration.resources import Watcher
 from pipelines.orchestration.unattended.automation import INGEST, REFIT, range_tags
 from pipelines.orchestration.unattended.webhook import report_failure
-
-_LAUNCHER = {"relmodels/launched_by": "command"}
-_KILLED = "Its process was killed."
 
 
 def launch(
@@ -40,15 +38,15 @@ def launch(
     folder = prepare_instance(home, inputs.settings, warn)
     with open_instance(folder, in_sqlite=has_default_storage(folder)) as instance:
         for run in _killed_runs(instance):
-            instance.report_run_failed(run, _KILLED)
-            if warning := report_failure(home, run.job_name, run.run_id, _KILLED):
+            instance.report_run_failed(run, KILLED)
+            if warning := report_failure(home, run.job_name, run.run_id, KILLED):
                 warn(warning)
         for name, tags in (*runs, (REFIT, refit_tags)):
             run_id = str(uuid.uuid4())
             on_start(name, run_id)
             try:
                 job = definitions.resolve_job_def(name)
-                job.execute_in_process(config, instance, tags=tags | _LAUNCHER, run_id=run_id)
+                job.execute_in_process(config, instance, tags=tags | COMMAND_TAGS, run_id=run_id)
             except (dg.DagsterError, dg.Failure) as error:
                 raise _root_of(error) from None
 
@@ -65,4 +63,4 @@ def _killed_runs(instance: dg.DagsterInstance) -> Sequence[dg.DagsterRun]:
         dg.DagsterRunStatus.STARTING,
         dg.DagsterRunStatus.STARTED,
     ]
-    return instance.get_runs(dg.RunsFilter(statuses=unfinished, tags=_LAUNCHER))
+    return instance.get_runs(dg.RunsFilter(statuses=unfinished, tags=COMMAND_TAGS))

@@ -43,14 +43,15 @@ def failure_webhook(context: dg.RunFailureSensorContext, home: HomeResource) -> 
     """Tell the setting webhook_url, if there is one, that a run has failed."""
     run = context.dagster_run
     cause = failure_cause(context.instance, run.run_id)
-    if warning := report_failure(home.locate(), job_of(run), run.run_id, cause):
+    if warning := report_failure(home.locate(), job_of(run), run.run_id, cause, may_wait=False):
         context.log.warning(warning)
 
 
 @dg.sensor(default_status=_ON, minimum_interval_seconds=60)
-def waiting_alerts(home: HomeResource) -> None:
+def waiting_alerts(context: dg.SensorEvaluationContext, home: HomeResource) -> None:
     """Send the alerts that webhook_url could not take at the time."""
-    send_waiting(home.locate())
+    for warning in send_waiting(home.locate()):
+        context.log.warning(warning)
 
 
 SENSORS = (published_file, failure_webhook, waiting_alerts)

@@ -9,9 +9,10 @@ import yaml
 
 from pipelines.core.errors import UserError
 from pipelines.core.settings import Settings
-from pipelines.orchestration.instance import prepare_instance
+from pipelines.orchestration.event_log import open_instance
+from pipelines.orchestration.instance import dagster_home, prepare_instance
 from tests.support.command import invoke
-from tests.support.homes import make_home
+from tests.support.homes import UNITS, make_home, table
 
 OWN = "# Ticks fill the disk.\nretention:\n  sensor:\n    purge_after_days: 7\n"
 
@@ -98,3 +99,23 @@ def test_status_names_the_assets_of_a_run_that_has_no_job(home):
     assert "materialisation of runs" in printed
     assert "FAILED" in printed
     assert "__ASSET_JOB" not in printed
+
+
+@pytest.mark.parametrize("neighbour", [False, True], ids=["alone", "beside plant 2"])
+def test_brackets_in_a_homes_name_leave_telemetry_off_and_the_history_in_place(tmp_path, neighbour):
+    if neighbour:
+        other, _ = prepared(make_home(tmp_path / "plant 2"))
+        (other / "dagster.yaml").write_text("telemetry: {enabled: true}")
+    folder, _ = prepared(make_home(tmp_path / "plant [2024]"))
+    with open_instance(folder, in_sqlite=True) as command:
+        command.add_run(dg.DagsterRun("refit"))
+        assert (command.telemetry_enabled, command.run_monitoring_enabled) == (False, True)
+    with dagster_home(folder) as given, dg.DagsterInstance.from_config(str(given)) as server:
+        assert (server.telemetry_enabled, server.get_runs_count()) == (False, 1)
+        assert server.root_directory == str(folder)
+
+
+def test_a_home_with_brackets_in_its_name_does_not_read_its_neighbours_records(tmp_path):
+    table(make_home(tmp_path / "plant 2", {"2024-01/units.csv": UNITS}), "units")
+    home = make_home(tmp_path / "plant [2024]", {"2024-01/units.csv": UNITS.replace("A,", "B,")})
+    assert table(home, "units")["unit"].tolist() == ["B"]

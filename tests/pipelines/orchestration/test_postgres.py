@@ -13,6 +13,7 @@ import pytest
 from tests.support.command import free_port, invoke, wait_until
 from tests.support.homes import UNITS, assert_same, contents, deliver, make_home, one
 from tests.support.system import program, serving
+from tests.support.webhooks import receiving
 
 
 @pytest.fixture
@@ -40,7 +41,9 @@ def postgres():
 
 
 def test_runs_are_recorded_in_postgres(postgres, odd_home, tmp_path):
-    home = make_home(tmp_path, settings=f'plot_units = 0\npostgres_url = "{postgres}"')
+    # The form of the service in docs/deployment.md, in a home whose path looks like a glob.
+    url = postgres.replace("postgresql://", "postgresql+psycopg2://")
+    home = make_home(tmp_path / "plant [2024]", settings=f'plot_units = 0\npostgres_url = "{url}"')
     files = odd_home.inbox.glob("*/*")
     deliver(home, {path.relative_to(odd_home.inbox): path.read_bytes() for path in files})
     # With these the run has nothing to compute.
@@ -61,3 +64,31 @@ def test_an_unreachable_database_gets_a_clear_error(tmp_path):
     settings = f'postgres_url = "postgresql://relmodels@127.0.0.1:{free_port()}/none"'
     home = make_home(tmp_path, {"2024-01/units.csv": UNITS}, settings)
     assert "postgres_url cannot be reached" in invoke("run", "--home", home.root, status=1)
+
+
+@pytest.mark.parametrize(
+    "address",
+    [
+        '"postgresql+psycopg2://me:hunter2@127.0.0.1:PORT/none"',
+        '"postgres://me@127.0.0.1:PORT/none?password=hunter2"',
+        '"postgresql://me:x@hunter2@127.0.0.1:PORT/none"',
+        '"postgresql://me:hunter2/x@127.0.0.1:PORT/none"',
+        '"postgresql://me:hunter2%zz@127.0.0.1:PORT/none"',
+        '"postgresql://me:hunter2@127.0.0.1:PORT/none?sslmod=require"',
+        '"postgresql://me:hunter2"',
+        '"postgresql:/me:hunter2@127.0.0.1:PORT/none"',
+        '"jdbc:postgresql://127.0.0.1:PORT/none?password=hunter2"',
+        '"mysql://me:hunter2@127.0.0.1:PORT/none"',
+        '"host=127.0.0.1 port=PORT password=hunter2"',
+        '["postgresql://me:hunter2@127.0.0.1:PORT/none"]',
+    ],
+)
+def test_a_refused_address_shows_its_password_nowhere(tmp_path, address):
+    with receiving() as webhook:
+        settings = f'webhook_url = "{webhook.url}"\npostgres_url = {address}'
+        files = {"2024-01/units.csv": UNITS}
+        home = make_home(tmp_path, files, settings.replace("PORT", str(free_port())))
+        printed = invoke("run", "--home", home.root, status=1)
+    (alert,) = webhook.posted
+    assert "postgres_url" in alert["cause"]
+    assert "hunter2" not in f"{printed} {alert}"
