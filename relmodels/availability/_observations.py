@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from relmodels._batch import INVALID, Batch, Floats, Ints
+from relmodels._batch import INVALID, Batch, Bools, Floats, Ints
+
+CALENDAR_YEAR = "age looks like a calendar year. Subtract the year before the unit's commissioning"
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,9 @@ def refuse_other_scales(batch: Batch, ages: Floats, eaf_pct: Floats) -> None:
     fractions = (batch.sum(eaf_pct > 1) == 0) & (2 * batch.sum(eaf_pct > 0) > rows)
     reason = "eaf_pct is never above 1, so it looks like a fraction. Multiply it by 100"
     batch.fail(fractions, INVALID, reason)
-    calendar = (batch.sum((ages >= 1880) & (ages <= 2200)) == rows) & (rows > 0)
-    reason = "age looks like a calendar year. Subtract the year before the unit's commissioning"
-    batch.fail(calendar, INVALID, reason)
+    calendar = (batch.sum(is_calendar_year(ages)) == rows) & (rows > 0)
+    batch.fail(calendar, INVALID, CALENDAR_YEAR)
+
+
+def is_calendar_year(ages: Floats) -> Bools:
+    return (ages >= 1880) & (ages <= 2200)

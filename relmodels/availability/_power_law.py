@@ -10,15 +10,23 @@ from numpy.typing import ArrayLike
 from scipy.special import expit, fdtrc, fdtri, stdtrit
 
 from relmodels import _display
-from relmodels._arguments import positive
+from relmodels._arguments import aligned, positive
 from relmodels._batch import TOO_FEW, Batch, Floats, PerSeries, check_level, vector
+from relmodels._errors import ArgumentError
 from relmodels._labels import aligns_rows, aligns_series
 from relmodels._result import Fit, Interval
 from relmodels._selection import Selectable
-from relmodels.availability._observations import Observations, refuse_other_scales
+from relmodels.availability._observations import (
+    CALENDAR_YEAR,
+    Observations,
+    is_calendar_year,
+    refuse_other_scales,
+)
 
 # How far an EAF of exactly 0 or 100 is moved inward, in points.
 _EDGE_PCT = 0.5
+# A series with a greater age counts in days or hours, and 2024 of those is an age like any other.
+_OLDEST_YEARS = 200
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -33,6 +41,7 @@ class PowerLawFit(Fit, Selectable):
     n_at_limit: PerSeries
     _log_eta: PerSeries
     _mean_log_age: PerSeries
+    _oldest: PerSeries
     _sxx: PerSeries
     _variance: PerSeries
     _position: PerSeries
@@ -110,7 +119,10 @@ class PowerLawFit(Fit, Selectable):
         return ax
 
     def _log_rho(self, age: ArrayLike) -> PerSeries:
-        return self._log_eta - self.beta * np.log(positive("age", age))
+        ages = aligned("age", age, self.beta, check=positive)
+        if np.any(is_calendar_year(ages) & (self._oldest <= _OLDEST_YEARS)):
+            raise ArgumentError(CALENDAR_YEAR)
+        return self._log_eta - self.beta * np.log(ages)
 
     def _leverage(self, log_age: PerSeries) -> PerSeries:
         return 1 / np.maximum(self.n, 1) + (log_age - self._mean_log_age) ** 2 / self._sxx
@@ -168,6 +180,8 @@ def power_law_of(batch: Batch, ages: Floats, values: Floats) -> PowerLawFit:
         variance = residual / (n - 2)
         f_statistic = np.where(slope == 0, 0, slope**2 * sxx / variance)
         log_likelihood = -n / 2 * (np.log(2 * np.pi * residual / n) + 1)
+    oldest = np.zeros(batch.size)
+    np.fmax.at(oldest, batch.index, ages)
     return PowerLawFit(
         **batch.outcome(),
         n=batch.out(n),
@@ -177,6 +191,7 @@ def power_law_of(batch: Batch, ages: Floats, values: Floats) -> PowerLawFit:
         n_at_limit=batch.out(batch.sum((values == 0) | (values == 100)).astype(int)),
         _log_eta=batch.estimate(mean_y - slope * mean_x),
         _mean_log_age=batch.estimate(mean_x),
+        _oldest=batch.estimate(oldest),
         _sxx=batch.estimate(sxx),
         _variance=batch.estimate(variance),
         _position=batch.out(np.arange(batch.size)),

@@ -95,3 +95,24 @@ def test_bad_arguments_are_named(heaters):
         fit_power_law([7, 7, 7], [90, 91, 92])
     with pytest.raises(ArgumentError, match=r"^outages"):
         heaters.outage_bounds(14, outages=0)
+
+
+@pytest.mark.parametrize(
+    "ask",
+    [
+        lambda fit: fit.eaf(2024),
+        lambda fit: fit.eaf([[14], [2024]]),
+        lambda fit: fit.prediction_interval(2024),
+        lambda fit: fit.outage_bounds(2024, outages=10),
+    ],
+)
+@pytest.mark.parametrize("by", [None, list("aaa")])
+def test_a_calendar_year_is_no_age_to_forecast_for(ask, by):
+    with pytest.raises(ArgumentError, match="calendar year"):
+        ask(fit_power_law([10, 11, 12], [88, 90, 91], by=by))
+
+
+def test_ages_in_days_may_reach_2024():
+    years = fit_power_law([1, 2, 3], [88, 90, 91])
+    days = fit_power_law([365, 730, 1095], [88, 90, 91])
+    assert days.eaf(2024) == pytest.approx(years.eaf(2024 / 365))
