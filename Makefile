@@ -3,7 +3,7 @@ SCRIPTS := $(if $(filter Windows_NT,$(OS)),Scripts,bin)
 BIN := .venv/$(SCRIPTS)
 # The folder with the real fleets' records, and the commit that this checkout is set beside.
 REAL ?= ../shared/real
-AGAINST ?= c83c5d6
+AGAINST ?= 7b83c30
 
 # Without cached bytecode, each of the tests' commands would compile the project again.
 unexport PYTHONDONTWRITEBYTECODE
@@ -50,6 +50,7 @@ nrc: .venv/installed
 	$(BIN)/python -m benchmarks.whole_job --against $(AGAINST) --extracts $(REAL)/nrc-monthly
 
 compare: .venv/installed
+	$(BIN)/python -m benchmarks.released_tests $(AGAINST)
 	$(BIN)/python -m benchmarks.same_results $(AGAINST) . $(addprefix $(REAL)/,nrc-monthly ons ercot)
 
 # Needs uv on the PATH.

@@ -6,7 +6,9 @@ import sys
 from pathlib import Path
 
 import duckdb
+import pytest
 
+from benchmarks.released_tests import run_released_tests
 from benchmarks.same_results import differences
 from tests.support.homes import UNITS, make_home
 from tests.support.installing import ROOT
@@ -51,3 +53,12 @@ def test_the_record_of_a_home_has_every_target(demo_home):
     tables = printed("benchmarks.record", "--home", demo_home.root)
     assert tables.count("| **champion** |") == 6
     assert "| This home | independent |" in tables and "| This home | all | champion |" in tables
+
+
+@pytest.mark.skipif(not (ROOT / ".git").exists(), reason="it needs the project's history")
+def test_a_releases_own_tests_notice_a_status_that_has_changed(tmp_path, capfd):
+    library = Path(shutil.copytree(ROOT / "relmodels", tmp_path / "relmodels"))
+    statuses = library / "_batch.py"
+    statuses.write_bytes(statuses.read_bytes().replace(b'"no_failures"', b'"quiet"'))
+    assert run_released_tests("HEAD", ["-k", "test_a_ranking_says_why"], library) == 1
+    assert "'quiet' != 'no_failures'" in capfd.readouterr().out

@@ -169,3 +169,10 @@ def test_one_series_alone_gets_the_weibull_that_it_gets_in_a_batch(shape):
         assert alone.to_frame().select_dtypes("number").to_numpy() == pytest.approx(
             expected, rel=1e-8
         )
+
+
+@pytest.mark.parametrize("fitter", FITTERS)
+def test_a_series_with_no_failure_has_too_few_unless_it_bounds_a_rate(fitter):
+    fits = fitter([5, 9, -1, 20, 31, 4], [1, 0, 1, 1, 0, 0], by=list("bcabbc"))
+    quiet = "no_failures" if fitter is lifetime.fit_exponential else "too_few"
+    assert fits.status.tolist() == ["invalid", "ok", quiet]
