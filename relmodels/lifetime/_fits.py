@@ -42,7 +42,10 @@ class LifetimeFit(Fit, Selectable, Intervals, Distribution):
         """
         raise NotImplementedError
 
-    def _edge(self, level: float, points: int = 48) -> Iterator[Distribution]:
+    def _edge(
+        self, level: float, points: int = 48, reach: Floats | float = 1
+    ) -> Iterator[Distribution]:
+        """Lifetimes that lie the share `reach` of the way from the region's centre to its edge."""
         raise NotImplementedError
 
     def _failures(self) -> tuple[Floats, Floats]:
@@ -77,10 +80,14 @@ class KnownShapeFit(LifetimeFit):
         least = (self._log_exposure - np.log(-np.log((1 - level) / 2))) / shape
         return np.where(self.ok, fitted, [least, np.where(np.isnan(least), np.nan, np.inf)])
 
-    def _edge(self, level: float, points: int = 48) -> Iterator[Distribution]:
-        return (
-            Standard(WEIBULL, self._standard()[0], end) for end in self._log_scale_bounds(level)
-        )
+    def _edge(
+        self, level: float, points: int = 48, reach: Floats | float = 1
+    ) -> Iterator[Distribution]:
+        shape, log_scale = self._standard()
+        for end in self._log_scale_bounds(level):
+            # Without a failure there is a bound, but no estimate to start from.
+            moved = np.where(reach == 1, end, log_scale + reach * (end - log_scale))
+            yield Standard(WEIBULL, shape, moved)
 
     _hazard_bounds = Intervals._hazard_bounds
 
@@ -126,17 +133,27 @@ class ShapeScaleFit(LifetimeFit):
         return shape * ratio, centre + self._family.log_scale(shape * ratio, level)
 
     def _ellipse(
-        self, level: float, points: int, reach: Floats | float = 1
+        self, level: float, points: int, reach: Floats | float = 1, centre: Floats | float = 1
     ) -> Iterator[tuple[Floats, Floats]]:
-        """Shape and ln(scale) around four quarter ellipses, through the two errors' bounds."""
+        """Shape and ln(scale) around four quarter ellipses, through the two errors' bounds.
+
+        A `reach` below 1 shrinks them towards the shape that is `centre` times the estimate.
+        """
         ratios, errors = self._shape_ratios(level), self._level_errors(level)
         for turn in np.arange(points) * (2 * np.pi / points):
             across, up = np.cos(turn), np.sin(turn)
             ratio = 1 + reach * abs(across) * (ratios[int(across > 0)] - 1)
-            yield self._moved(ratio, reach * abs(up) * errors[int(up > 0)])
+            yield self._moved(
+                ratio + (1 - reach) * (centre - 1), reach * abs(up) * errors[int(up > 0)]
+            )
 
-    def _edge(self, level: float, points: int = 48) -> Iterator[Distribution]:
-        return (Standard(self._family, *point) for point in self._ellipse(level, points))
+    def _edge(
+        self, level: float, points: int = 48, reach: Floats | float = 1
+    ) -> Iterator[Distribution]:
+        # The shape's estimate is biased. At the level 0 one bound is its median, and the other 1.
+        median = np.prod(self._shape_ratios(0), axis=0)
+        ellipse = self._ellipse(level, points, reach, median)
+        return (Standard(self._family, *point) for point in ellipse)
 
     def _hazard_bounds(self, within: ArrayLike, running: ArrayLike, level: float) -> Floats:
         ahead = self._ahead(within, running)

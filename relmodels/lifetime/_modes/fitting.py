@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from types import MappingProxyType
 from typing import Any
 
@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from relmodels._arguments import choice
-from relmodels._batch import TOO_FEW, Floats, PerSeries, vector
+from relmodels._batch import TOO_FEW, Floats, Ints, PerSeries, vector
 from relmodels._errors import ArgumentError
 from relmodels._labels import aligns_rows
 from relmodels._ranking import NamedFits
@@ -20,9 +20,11 @@ from relmodels._runs import read_runs
 from relmodels.lifetime._distributions import Distribution, Standard
 from relmodels.lifetime._fits import LifetimeFit
 from relmodels.lifetime._fitting import FITTERS
-from relmodels.lifetime._intervals import BandIntervals, Verb, extremes
+from relmodels.lifetime._intervals import BandIntervals, Verb
 from relmodels.lifetime._modes.combined import Combined, CompetingModes
 from relmodels.lifetime._modes.rows import read_modes
+
+_POINTS, _ROUNDS, _STEP = 32, 3, 0.01
 
 
 class _Mode(Standard):
@@ -71,20 +73,60 @@ class CompetingModesFit(NamedFits[LifetimeFit], BandIntervals, Combined):
         return np.array([total - np.sqrt(squares[0]), total + np.sqrt(squares[1])]).clip(min=0)
 
     def _bounds(self, verb: Verb, level: float) -> Floats:
-        centre = verb(self)
-        shift, squares = np.zeros((2, *np.shape(centre)))
-        for mode, fit in self.fits.items():
-            moved = (_Mode(life, self._absent(fit)) for life in fit._edge(level, 16))
-            units = (CompetingModes({**self._lives, mode: life}) for life in moved)
-            low, high = np.log(extremes(units, verb) / centre)
-            # Every mode's shape is biased the same way, so the middles add in full.
-            shift, squares = shift + (low + high) / 2, squares + ((high - low) / 2) ** 2
-        margin = np.sqrt(squares)
-        return centre * np.exp([np.minimum(shift - margin, 0), np.maximum(shift + margin, 0)])
+        """The least and the greatest answer on the edge of the modes' joint region.
+
+        The modes move together, since one that lasts longer leaves more to the other's error.
+        Margins that are found apart and then added miss this.
+        """
+        alone = {
+            mode: np.array([verb(self._with({mode: life})) for life in fit._edge(level, _POINTS)])
+            for mode, fit in self.fits.items()
+        }
+        least, most = (
+            self._greatest(
+                lambda life, sign=sign: sign * verb(life),  # type: ignore[misc]
+                level,
+                {mode: np.argmax(sign * answers, axis=0) for mode, answers in alone.items()},
+            )
+            for sign in (-1, 1)
+        )
+        return np.array([-least, most])
+
+    def _greatest(self, verb: Verb, level: float, points: Mapping[Any, Ints]) -> Floats:
+        """Each mode goes towards its point, and the squares of their reaches add up to 1.
+
+        By Lagrange's condition, the best reaches are in proportion to the answer's slopes in them.
+        """
+
+        def answer(reaches: Mapping[Any, Any]) -> Floats:
+            lives = {m: _on_edge(self.fits[m], level, points[m], reaches[m]) for m in reaches}
+            return verb(self._with(lives))
+
+        best = verb(self)
+        reaches: dict[Any, Any] = dict.fromkeys(self.fits, len(self.fits) ** -0.5)
+        here = answer(reaches)
+        for _ in range(_ROUNDS):
+            rises = {m: here - answer(reaches | {m: reaches[m] - _STEP}) for m in reaches}
+            slopes = {m: np.nan_to_num(rises[m], posinf=1e99).clip(min=1e-99) for m in rises}
+            steepest = reduce(np.hypot, slopes.values())
+            reaches = {mode: slope / steepest for mode, slope in slopes.items()}
+            best, here = np.maximum(best, here), answer(reaches)
+        return np.maximum(best, here)
+
+    def _with(self, lives: Mapping[Any, Distribution]) -> CompetingModes:
+        """The unit with these lifetimes in place of the estimates."""
+        moved = {mode: _Mode(life, self._absent(self.fits[mode])) for mode, life in lives.items()}
+        return CompetingModes({**self._lives, **moved})
 
     def _columns(self) -> dict[str, PerSeries]:
         shares = {f"share_{mode}": share for mode, share in self.mode_probabilities().items()}
         return {"n": self.n, "n_failures": self.n_failures, "mean": self.mean()} | shares
+
+
+def _on_edge(fit: LifetimeFit, level: float, point: Ints, reach: Floats) -> Distribution:
+    """For each series, the lifetime on the way to the point of that number on its edge."""
+    lives = [life._standard() for life in fit._edge(level, _POINTS, reach)]
+    return Standard(fit._family, *(np.choose(point, each) for each in zip(*lives, strict=True)))
 
 
 @aligns_rows

@@ -32,7 +32,7 @@ _PRIVATE = ("_level", "_pivot", "_shape_information", "_level_information")
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class ThreeParameterWeibullFit(Fit, Selectable, Intervals, ThreeParameterWeibull):
-    """Its intervals span the locations that the profile likelihood allows."""
+    """Its intervals span the locations that the marginal likelihood allows."""
 
     n_failures: PerSeries
     _first_failure: PerSeries
@@ -54,7 +54,8 @@ class ThreeParameterWeibullFit(Fit, Selectable, Intervals, ThreeParameterWeibull
 
     def _edge(self, level: float) -> Iterator[ThreeParameterWeibull]:
         limit = special.stdtrit(np.maximum(self.n_failures - 3, 1), (1 + level) / 2)[..., None]
-        fall = np.expand_dims(self.log_likelihood, -1) - self._profile[..., 1, :]
+        height = _marginal_log_likelihood(self._profile)
+        fall = np.fmax.reduce(height, -1, keepdims=True) - height
         # The share of the allowed fall that each location has used up, in standard errors.
         used = np.sqrt(2 * np.maximum(fall, 0)) / limit
         places = np.arange(used.shape[-1])
@@ -88,6 +89,19 @@ class ThreeParameterWeibullFit(Fit, Selectable, Intervals, ThreeParameterWeibull
                 yield UncheckedThreeParameterWeibull(
                     shape=shape, scale=np.exp(log_scale), location=location
                 )
+
+
+def _marginal_log_likelihood(profile: Floats) -> Floats:
+    """That of ln(distance), with shape and scale integrated out by Laplace's method.
+
+    The profile likelihood favours locations near the first failure, where it ends in a pole, and so
+    puts early quantiles too late. The measure here is flat in the location, ln(scale) and
+    1 / shape, as is usual for extreme values. The fit's axes are ln(shape) and the level, which is
+    shape * ln(scale), and each of them brings a factor 1 / shape.
+    """
+    log_distance, value, log_shape, *_, of_shape, of_level = np.moveaxis(profile, -2, 0)
+    height = value + log_distance - 2 * log_shape - np.log(of_shape * of_level) / 2
+    return np.where(np.isfinite(height) | np.isnan(value), height, -1e300)
 
 
 def _between(table: Floats, place: Floats) -> Floats:

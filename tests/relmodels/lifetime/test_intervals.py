@@ -38,6 +38,42 @@ def test_intervals_of_quantiles_and_residual_life_cover_nine_times_in_ten(life, 
         )
 
 
+def test_the_b10_life_of_three_parameters_is_not_overstated_from_20_runs():
+    hours = LOCATED.quantile(np.random.default_rng(7).random(20 * 1500))
+    fits = lifetime.fit_three_parameter_weibull(hours, by=np.arange(1500).repeat(20))
+    too_high = fits.quantile_interval(0.1).lower[fits.ok] > LOCATED.quantile(0.1)
+    assert too_high.mean() == pytest.approx(0.05, abs=0.02)
+
+
+def test_the_mean_residual_life_of_competing_modes_is_not_understated_from_30_runs():
+    modes = {
+        "tube": lifetime.Weibull(shape=3, scale=120),
+        "pump": lifetime.Weibull(shape=1.5, scale=100),
+    }
+    unit, random = lifetime.CompetingModes(modes), np.random.default_rng(7)
+    ages = np.array([life.quantile(random.random(30 * 1500)) for life in modes.values()])
+    fits = lifetime.fit_competing_modes(
+        ages.min(axis=0), mode=ages.argmin(axis=0), by=np.arange(1500).repeat(30)
+    )
+    age = unit.quantile(0.5)
+    too_low = fits.mean_residual_life_interval(age).upper[fits.ok] < unit.mean_residual_life(age)
+    assert too_low.mean() == pytest.approx(0.05, abs=0.025)
+
+
+def test_intervals_of_competing_modes_take_a_column_of_ages_and_any_family():
+    random = np.random.default_rng(0)
+    fits = lifetime.fit_competing_modes(
+        100 * random.weibull(2, 60),
+        mode=["tube", "pump", "fan"] * 10 + ["tube", "fan"] * 15,
+        by=np.arange(2).repeat(30),
+        family={"pump": "exponential", "fan": "gamma"},
+    )
+    lower, upper = fits.mean_residual_life_interval([[0], [50]])
+    estimate = fits.mean_residual_life([[0], [50]])
+    assert ((lower < estimate) & (estimate < upper)).all()
+    assert (lower[1, 0], upper[1, 0]) == pytest.approx(fits[0].mean_residual_life_interval(50))
+
+
 def test_the_mean_of_an_exponential_has_its_chi_square_interval():
     expected = 2 * 5400 / stats.chi2.ppf([0.95, 0.05], 12)
     assert lifetime.fit_exponential(
