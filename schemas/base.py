@@ -28,6 +28,7 @@ _load_pandera_without("dask", "hypothesis")
 Text: TypeAlias = pd.StringDtype
 Number: TypeAlias = float
 Count: TypeAlias = pd.Int64Dtype
+Ordinal: TypeAlias = pd.Int32Dtype
 Flag: TypeAlias = pd.BooleanDtype
 Date: TypeAlias = pd.Timestamp
 Instant: TypeAlias = pd.Timestamp
@@ -96,6 +97,7 @@ def _constructor(sql_type: str) -> Any:
 text = _constructor("VARCHAR")
 number = _constructor("DOUBLE")
 count = _constructor("BIGINT")
+ordinal = _constructor("INTEGER")
 flag = _constructor("BOOLEAN")
 date = _constructor("DATE")
 instant = _constructor("TIMESTAMP")

@@ -58,8 +58,21 @@ class Loss(Schema):
     )
 
 
+class ComponentLoss(Schema):
+    """One row per unit, component and year in which that component took some of its capacity."""
+
+    class Config:
+        name = "component_losses"
+
+    unit: Text = text("The unit.")
+    component: Text = text("The equipment concerned.")
+    year: Count = count("The calendar year.")
+    lost: Number = number("The equivalent hours that it took.", ge=0)
+    outage_count: Count = count("The outages by which it stopped the unit.", ge=0)
+
+
 class LossParts(Schema):
-    """One row per unit, now and a month before: the share of the coming month lost by force.
+    """One row per unit and rival for forced_loss: the share of the coming month lost by force.
 
     Each with_ column is that share, knowing the thing named and all that are named before it.
     """
@@ -68,7 +81,7 @@ class LossParts(Schema):
         name = "loss_parts"
 
     unit: Text = text("The unit. It is active, and its causes are known.")
-    months_ago: Count = count("0 or 1.")
+    model: Text = text("The rival.")
     with_record: Number = number("As if nothing were booked or under way.")
     with_bookings: Number = number("With its bookings.")
     with_derating: Number = number("With its deratings under way.")

@@ -9,7 +9,7 @@ from pipelines.core.stage import Context, published, stage
 from pipelines.core.workers import threaded
 from pipelines.fits.capacity.fleets import FIGURES_FROM, READS, fleet_pasts
 from pipelines.fits.capacity.model import MARGIN, MONTHS_BACK, FleetPast
-from pipelines.fits.failures.history import last_days, month_number
+from pipelines.history.calendar import last_days, month_number
 from schemas.backtests import CapacityBacktest
 
 

@@ -1,64 +1,108 @@
-"""Which model a fleet's past losses favour."""
+"""Each fleet's champion at an origin, chosen from the outcomes that were known then."""
 
-from collections.abc import Sequence
+import inspect
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
-from scipy.special import stdtrit
 
-from pipelines.fits.failures.candidates import DEFAULTS
-from pipelines.fits.failures.history import Floats
-
-_CONFIDENCE = 0.975
-_LEAST_ORIGINS = 3
-_LEAST_UNITS = 5
-# A rival must have made the outcomes ten times as likely. While nothing fails, the lowest forecast
-# leads at every origin, and only the lead's size shows how little that proves.
-_LEAST_LEAD = np.log(10)
+from pipelines.backtests.cases import Cases
+from pipelines.backtests.origins import OriginCache
+from pipelines.backtests.targets import TARGETS, Target, squared_error
+from pipelines.core.arrays.groups import Integers
+from pipelines.core.workers import threaded
+from pipelines.forecasters.choices import explain
+from pipelines.forecasters.protocol import Arrays
+from pipelines.history.known import KnownHistory
+from relmodels.scoring._champion import choose
 
 
-def choose(
-    losses: Floats,
-    default: int,
-    fleets: np.ndarray,
-    size: int,
-    origins: np.ndarray,
-    units: np.ndarray,
-) -> np.ndarray:
-    """For each fleet, the best model of those that beat the default beyond doubt, or the default.
+class Standing(NamedTuple):
+    """By fleet: the champion's number, each model's total loss, and the forecasts scored."""
 
-    `losses` are negative log-likelihoods, as [model, case]. A lead must hold across origins, as
-    units fail together, and without its best unit, as one unit's luck persists. Else a fleet would
-    chase whichever rival was lucky.
-    """
-    lead = losses[default] - losses
-    sums, owner = _sums(lead, fleets, origins)
-    count = np.bincount(owner, minlength=size)
-    total, squares = (np.array([np.bincount(owner, s**k, size) for s in sums]) for k in (1, 2))
-    degrees = np.maximum(count - 1, 1)
-    error = np.sqrt(np.maximum(count * squares - total**2, 0) / degrees)
-    margin = np.maximum(stdtrit(degrees, _CONFIDENCE) * error, _LEAST_LEAD)
-    proven = (count >= _LEAST_ORIGINS) & (total > margin)
-    sums, owner = _sums(lead, fleets, units)
-    greatest = np.zeros((size, len(lead)))
-    np.maximum.at(greatest, owner, sums.T)
-    proven &= (np.bincount(owner, minlength=size) < _LEAST_UNITS) | (total > greatest.T)
-    return np.where(proven.any(axis=0), np.where(proven, total, 0).argmax(axis=0), default)
+    champion: Integers
+    losses: np.ndarray
+    scored: np.ndarray
 
 
-def _sums(lead: Floats, fleets: np.ndarray, labels: np.ndarray) -> tuple[Floats, np.ndarray]:
-    """Each model's lead in each fleet's cases of one label, and the fleet of each such sum."""
-    group, keys = pd.factorize(fleets.astype(np.int64) << 32 | labels, sort=True)
-    return np.array([np.bincount(group, each) for each in lead], dtype=np.float64), keys >> 32
+class Champions:
+    """A choice rests on the `window` origins before it. `record` has each target's cases."""
+
+    def __init__(
+        self, history: KnownHistory, record: Mapping[str, Cases], window: int, cache: OriginCache
+    ) -> None:
+        self._history, self._record, self._window, self._cache = history, record, window, cache
+        self._chosen: dict[int, Arrays] = {}
+
+    def of(self, target: Target, cases: Cases) -> Integers:
+        """Gives each case the model whose forecast would have been published."""
+        origins = np.unique(cases.origins).tolist()
+        new = [origin for origin in origins if origin not in self._chosen]
+        self._chosen |= zip(new, threaded(self._choose, new), strict=True)
+        chosen = np.zeros(len(cases), dtype=int)
+        for origin in origins:
+            own = cases.origins == origin
+            places = self._history.at(origin).numbers.searchsorted(cases.ids[own])
+            chosen[own] = self._chosen[origin][target.name][places]
+        return target.rivals.usable(chosen, np.isfinite(cases["mean"][:, 0]))
+
+    def rows(self, target: Target) -> Iterator[dict[str, object]]:
+        """Gives the rows of model_choices at as_of."""
+        known, rivals = self._history, target.rivals
+        champion, losses, scored = self._standing(target, known)
+        forecast = known.units.iloc[known.active[~known.failures_unknown]]
+        for fleet, name in forecast.groupby("fleet_id")["fleet"].first().items():
+            model, baseline = rivals.names[champion[fleet]], losses[0, fleet]
+            yield {"target": target.name, "fleet": name, "model": model} | explain(
+                (inspect.getdoc(rivals.forecasters[model]) or "").partition("\n")[0],
+                is_default=model == rivals.default,
+                error=f"error ({target.loss_in_words})",
+                baseline=target.baseline_in_words,
+                skill=1 - losses[champion[fleet], fleet] / baseline if baseline > 0 else np.nan,
+                n=int(scored[fleet]),
+            )
+
+    def _choose(self, origin: int) -> Arrays:
+        """Gives, for each target, the champion of each unit that was known then."""
+        first = min(int(cases.origins.min(initial=origin)) for cases in self._record.values())
+        window = range(max(origin - self._window, first), origin + 1)
+        histories = [self._history.at(each) for each in window]
+        if (chosen := self._cache.recall("champions", *histories)) is None:
+            known = histories[-1]
+            fleets = known.units["fleet_id"].to_numpy()
+            chosen = {n: self._standing(t, known).champion[fleets] for n, t in TARGETS.items()}
+            self._cache.remember("champions", chosen, *histories)
+        return chosen
+
+    def _standing(self, target: Target, known: KnownHistory) -> Standing:
+        cases = self._record[target.name].within(range(known.origin - self._window, known.origin))
+        return standing(target, known, target.testable(known, cases.renumbered(known)))
 
 
-def usable_model(
-    target: str, models: Sequence[str], chosen: np.ndarray, made: np.ndarray
-) -> np.ndarray:
-    """The chosen model if it `made` a forecast ([model, unit]), else the default, else any.
-
-    The first model is the baseline, and is the first that is tried.
-    """
-    default, units = models.index(DEFAULTS[target]), np.arange(made.shape[1])
-    other = made.argmax(axis=0)
-    return np.where(made[chosen, units], chosen, np.where(made[default], default, other))
+def standing(target: Target, known: KnownHistory, cases: Cases) -> Standing:
+    rivals, size = target.rivals, known.units["fleet_id"].max() + 1
+    default, models = rivals.names.index(rivals.default), np.arange(len(rivals.names))
+    if not len(cases):
+        return Standing(np.full(size, default), np.zeros((len(models), size)), np.zeros(size))
+    judged = [hours for hours in target.horizons_in(known) if hours <= target.longest_judged]
+    observed, weight = target.observe(known, cases, judged)
+    # A model is charged with what would have been published in its place.
+    stand_ins = rivals.usable(models[:, None], np.isfinite(cases["mean"][:, 0]))
+    predicted = np.take_along_axis(cases["mean"][:, : len(judged)], stand_ins[:, None], 0)
+    losses = np.where(weight > 0, weight * target.loss(observed, predicted), 0).sum(axis=1)
+    fleets, scored = known.units["fleet_id"].to_numpy()[cases.ids], (weight > 0).sum(axis=0)
+    totals, used = np.array([np.bincount(fleets, own, size) for own in losses]), scored > 0
+    # The horizons overlap, so together they count as one outcome.
+    scale = np.full(size, len(judged))
+    if target.loss is squared_error:
+        # It becomes a normal likelihood, whose variance is the default's mean squared error.
+        scale = 2 * totals[default] / np.maximum(np.bincount(fleets, used, size), 1)
+    champion = choose(
+        losses[:, used] / np.maximum(scale, 1e-300)[fleets[used]],
+        default,
+        fleets[used],
+        size,
+        origins=cases.origins[used],
+        units=cases.ids[used],
+    )
+    return Standing(champion, totals, np.bincount(fleets, scored, size))

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from pipelines.core.cached import cached_property
-from pipelines.fits.failures.candidates import BASELINE, FAIR
 from relmodels import scoring
 from relmodels.scoring._losses import case_losses
 
+BASELINE, FAIR = "constant_rate", "credible_rate"
 FIGURES = ("observed", "predicted", "weight", "lower", "upper")
 BASELINES = {
     "outage": BASELINE,

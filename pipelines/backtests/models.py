@@ -1,100 +1,109 @@
 """What would have been forecast at past month ends, and the champions that follow."""
 
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from pipelines.backtests.alerts import find_alerts
-from pipelines.backtests.outlook import OutlookRecord
-from pipelines.backtests.predictions import Cases, stored_predictions
-from pipelines.backtests.track_record import HOURS_A_MONTH, TrackRecord, track_records
-from pipelines.core.stage import Context, Given, published, stage
-from pipelines.core.workers import threaded
-from pipelines.fits.failures.history import FIGURES_FROM, READS, SETTINGS, History
-from pipelines.fits.failures.origins import OriginCache, past_forecasts
-from pipelines.fits.outlook import past as outlook_past
+from pipelines.backtests.cases import Cases
+from pipelines.backtests.champion import Champions
+from pipelines.backtests.next_month import next_month, next_month_rows
+from pipelines.backtests.origins import OriginCache, Work, at_origins
+from pipelines.backtests.predictions import prediction_rows, stored_predictions
+from pipelines.backtests.targets import TARGETS, Target, rival_names
+from pipelines.backtests.unavailable import coming_weeks, unavailable_rows
+from pipelines.core.stage import Context, Given, published, side, stage
+from pipelines.forecasters.outlook.parts import loss_part_rows, loss_parts
+from pipelines.forecasters.protocol import of_models
+from pipelines.history.known import READS, SETTINGS, KnownHistory
 from schemas.backtests import BacktestPrediction, UnavailableBacktest
 from schemas.forecasts import Alert, ModelChoice
+from schemas.losses import LossParts
 
 # A year, so that every season has its say.
 _CHOOSING_ORIGINS = 12
 
 
 @stage(
-    reads=[*READS, *outlook_past.READS, "eaf_predictions", "eaf_choices"],
+    reads=[*READS, "eaf_predictions", "eaf_choices"],
     settings=[*SETTINGS, "backtest_origins", "alert_false_share"],
     writes=[
         # The predictions are a large fleet's longest table, and come in an order of their own.
         published(BacktestPrediction, ordered=False),
-        published(ModelChoice, after="backtest_predictions"),
-        published(Alert, after="backtest_predictions"),
-        published(UnavailableBacktest, after="backtest_predictions"),
+        published(ModelChoice),
+        published(Alert),
+        published(UnavailableBacktest),
+        side(LossParts, "earlier_loss_parts"),
     ],
-    figures_from=FIGURES_FROM,
 )
 def backtest_models(context: Context) -> Iterator[Given]:
-    """Refit every candidate at each past month end, and choose each fleet's champion."""
-    history = History.read(context)
+    """Refit every rival at each past month end, and choose each fleet's champion."""
+    history = KnownHistory.read(context)
     if history.months.empty:
         context.notes.append("No events were delivered, so no forecast of failures is tested.")
         context.union("backtest_predictions", ["eaf_predictions"])
         context.union("model_choices", ["eaf_choices"])
-        yield dict.fromkeys(("alerts", "backtest_unavailable"), pd.DataFrame())
+        yield dict.fromkeys(
+            ("alerts", "backtest_unavailable", "earlier_loss_parts"), pd.DataFrame()
+        )
         return
-    tested = context.settings.backtest_origins
-    window = min(tested, _CHOOSING_ORIGINS)
+    as_of, count = history.origin, context.settings.backtest_origins
+    window = min(count, _CHOOSING_ORIGINS)
+    begins = int(max(history.units["first_month"].min(), history.months["month"].min()))
+    tested = range(max(as_of - count, begins), as_of)
     # The champion of the first tested origin needs a record of its own.
-    begins = max(history.units["first_month"].min(), history.months["month"].min())
-    first = max(history.origin - tested - window, int(begins))
-    past = past_forecasts(
-        context.workers, OriginCache(context), history, range(first, history.origin)
-    )
-    cache = OriginCache(context, __name__)
-    origins = range(max(first, history.origin - tested), history.origin)
-    with ThreadPoolExecutor(1) as pool:
-        failures = pool.submit(track_records, history, past, window, cache)
-        outlook = OutlookRecord(context, history, range(first, history.origin), origins, window)
-        outage, count = failures.result()
-    records = (outage, count, outlook.loss, outlook.back)
+    fitted = range(max(tested.start - window, begins), as_of)
+    wanted: dict[str, tuple[Work, range]] = {
+        **{name: (target.cases_at, fitted) for name, target in TARGETS.items()},
+        "next_month": (next_month, tested),
+        "coming_weeks": (coming_weeks, tested),
+        "loss_parts": (loss_parts, range(as_of - 1, as_of)),
+    }
+    cache = OriginCache(context, rival_names())
+    results = at_origins(context, cache, history, wanted)
+    record = {name: Cases.of(history, results.pop(name)) for name in TARGETS}
+    champions = Champions(history, record, window, cache)
+
+    for name, target in TARGETS.items():
+        for rows in _predictions(target, history, record[name].within(tested), champions):
+            yield {"backtest_predictions": rows}
+    losses, counts = (record[name].within(tested) for name in ("forced_loss", "outage_count"))
+    months = Cases.of(history, results["next_month"])
+    for rows in next_month_rows(history, months, losses, counts, champions):
+        yield {"backtest_predictions": rows}
+    yield {"backtest_predictions": stored_predictions(context, "eaf_predictions")}
+
     choices = context.frame("from eaf_choices").to_dict("records")
-    with ThreadPoolExecutor(1) as pool:
-        megawatts = pool.submit(outlook.megawatts)
-        chosen = threaded(lambda own: (own.champions_of(origins), list(own.choices())), records)
-        for record, (champions, rows) in zip(records, chosen, strict=True):
-            choices += rows
-            for part in _predictions(record, origins, champions):
-                yield {"backtest_predictions": part}
-    for part in (
-        *outlook.next_month(count),
-        stored_predictions(context, "eaf_predictions"),
-    ):
-        yield {"backtest_predictions": part}
+    choices += [row for target in TARGETS.values() for row in champions.rows(target)]
+    false_share = context.settings.alert_false_share
     yield {
         "model_choices": pd.DataFrame(choices).assign(as_of=context.as_of),
-        "backtest_unavailable": megawatts.result(),
-        "alerts": find_alerts(count, context.settings.alert_false_share),
+        "alerts": find_alerts(history, record["outage_count"], champions, false_share),
+        "backtest_unavailable": unavailable_rows(history, results["coming_weeks"]),
+        "earlier_loss_parts": loss_part_rows(
+            history.at(as_of - 1), results["loss_parts"][as_of - 1]
+        ),
     }
 
 
-def _predictions(record: TrackRecord, origins: range, champions: np.ndarray) -> Iterator[pa.Table]:
-    target, cases = record.target, record.between(origins.start, origins.stop)
-    models = (*target.models, *target.benchmarks)
-    in_months = target.name in ("outage_count", "forced_loss")
-    names = {"predicted": target.figure}
-    if target.name == "outage_count":
-        names |= {"lower": "lower", "upper": "upper"}
-    for horizon in target.horizons if len(champions) else ():
-        observed, weight = record.outcomes.at(record.history.origin, cases, horizon)
-        forecasts = {}
-        for name, figure in names.items():
-            values = record.figures(figure, horizon, cases, models)
-            # A share is published only as far as the unit's other losses leave room.
-            shown = record.figures("published", horizon, cases) if figure == "share" else values
-            forecasts[name] = np.vstack([values, shown[champions, np.arange(len(champions))]])
-        hours = horizon * (HOURS_A_MONTH if in_months else 1)
-        kept = weight > 0 if in_months else np.ones(len(weight), dtype=bool)
-        past = Cases.of(record.history, record.cases[cases], observed, weight)
-        yield past.rows(target.name, hours, (*models, "champion"), forecasts, kept)
+def _predictions(
+    target: Target, history: KnownHistory, cases: Cases, champions: Champions
+) -> Iterator[pa.Table]:
+    """Gives every rival's rows, and those of the champions, for each horizon."""
+    if not len(cases := target.testable(history, cases)):
+        return
+    horizons, chosen = target.horizons_in(history), champions.of(target, cases)
+    columns = {"predicted": (cases["mean"], cases.statistics.get("published", cases["mean"]))}
+    columns |= {
+        end: (cases[end], cases[end]) for end in ("lower", "upper") if end in cases.statistics
+    }
+    observed, weight = target.observe(history, cases, horizons)
+    for row, hours in enumerate(horizons):
+        forecasts = {
+            name: np.vstack([own[:, row], of_models(shown[:, row], chosen)])
+            for name, (own, shown) in columns.items()
+        }
+        models, outcome = (*target.rivals.all, "champion"), (observed[row], weight[row])
+        yield prediction_rows(history, cases, target.name, hours, models, forecasts, outcome)

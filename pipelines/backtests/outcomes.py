@@ -1,94 +1,133 @@
-"""What came of a forecast, as far as that was known at some later month end."""
+"""What came of forecasts, as far as a later history knows. Each result is [horizon, case]."""
 
-from typing import Protocol
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from pipelines.fits.failures.history import History, hours_of, run_bounds
+from pipelines.backtests.cases import Cases
+from pipelines.core.arrays.groups import Flags, Floats
+from pipelines.forecasters.semi_markov import FORCED
+from pipelines.history.calendar import MONTH_HOURS, hours_of
+from pipelines.history.known import KnownHistory, run_bounds
+from pipelines.history.versions import kept
 from pipelines.timeline.states import SERVICE
-from relmodels import scoring
+from relmodels import outlook, scoring
 
 _LEAST_CASES = 50
 # A month counts as observed although a daily report or two are missing.
-OBSERVED_SHARE = 0.9
+_OBSERVED_SHARE = 0.9
+# The stops' ends are exact to a second.
+_MINUTE = 1 / 60
 
 
-class Outcomes(Protocol):
-    def at(self, month: int, cases: slice, horizon: int) -> scoring.Outcomes:
-        """Each case's outcome and weight, as they were known at the end of `month`."""
+def in_service(known: KnownHistory, cases: Cases) -> Flags:
+    """Tells which cases were running at their origin, under a source that tells of failures."""
+    first = _first_origin(known, cases)
+    running = known.grid("state", first, np.nan) == SERVICE
+    running &= ~np.isnan(known.grid("failures", first, np.nan))
+    return running[cases.ids, cases.origins - first]
 
 
-class RunOutcomes:
-    """Of units in service at an origin. Each of `cases` has an `id` and an `origin`."""
+def failed_within(known: KnownHistory, cases: Cases, horizons: Sequence[int]) -> scoring.Outcomes:
+    """Tells whether each unit in service failed within so many hours of service.
 
-    def __init__(self, history: History, cases: pd.DataFrame) -> None:
-        self._ids, self._origins = cases["id"].to_numpy(), cases["origin"].to_numpy()
-        self._fleets = history.of_units("fleet_id", cases)
-        self._first = int(self._origins.min(initial=history.origin))
-        self._service = history.grid("service_hours", self._first).cumsum(axis=1)
-        listed = (
-            np.arange(self._first, history.origin + 1) >= history.units[["first_month"]].to_numpy()
-        )
-        self._clock = (history.grid("period_hours", self._first) * listed).max(axis=0).cumsum()
-        pieces = history.pieces[history.pieces["month"] >= self._first]
-        first, last = run_bounds(pieces)
-        # A unit's last piece in the origin's month is the run that was under way.
-        keys = pieces["id"].to_numpy(np.int64) * 2**20 + pieces["month"].to_numpy()
-        now = keys.searchsorted(self._ids.astype(np.int64) * 2**20 + self._origins, "right") - 1
-        end, hours = last[first.searchsorted(now, "right") - 1], pieces["running_hours"].to_numpy()
-        self._to_go = hours[end] - hours[now]
-        failed = pieces["failed"].to_numpy()[end]
-        self._failed_in = np.where(failed, pieces["month"].to_numpy()[end], np.inf)
-
-    def at(self, month: int, cases: slice, horizon: int) -> scoring.Outcomes:
-        """No case has weight until its horizon has passed on the calendar."""
-        ids, since = self._ids[cases], self._origins[cases] - self._first
-        # Before the first origin there is no case.
-        now = max(month - self._first, 0)
-        due = self._clock[now] - self._clock[since] >= horizon
-        served = self._service[ids, now] - self._service[ids, since]
-        hours = np.round(3600 * np.minimum(self._to_go[cases], served)) / 3600
-        # Planned stops differ by fleet and season. A small fleet's origins are taken together.
-        fleets = self._fleets[cases].astype(np.int64) * len(self._clock)
-        cells = pd.factorize(fleets + since)[0]
-        groups = np.where(np.bincount(cells)[cells] >= _LEAST_CASES, fleets + since, -1 - fleets)
-        failed = self._failed_in[cases] <= month
-        observed, weight = np.full(len(ids), np.nan), np.zeros(len(ids))
-        observed[due], weight[due] = scoring.censored_outcomes(
+    No case has weight until its horizon has passed on the calendar.
+    """
+    first = _first_origin(known, cases)
+    since = cases.origins - first
+    service = known.grid("service_hours", first).cumsum(axis=1)
+    listed = np.arange(first, known.origin + 1) >= known.units[["first_month"]].to_numpy()
+    clock = (known.grid("period_hours", first) * listed).max(axis=0).cumsum()
+    to_go, failed = _rest_of_runs(kept(known.pieces, known.pieces["month"] >= first), cases)
+    served = service[cases.ids, -1] - service[cases.ids, since]
+    hours = np.round(3600 * np.minimum(to_go, served)) / 3600
+    # Planned stops differ by fleet and season. A small fleet's origins are taken together.
+    fleets = known.units["fleet_id"].to_numpy()[cases.ids] * len(clock)
+    is_large = np.bincount(fleets + since)[fleets + since] >= _LEAST_CASES
+    groups = np.where(is_large, fleets + since, -1 - fleets)
+    shape = len(horizons), len(cases)
+    observed, weight = np.full(shape, np.nan), np.zeros(shape)
+    for row, horizon in enumerate(horizons):
+        due = clock[-1] - clock[since] >= horizon
+        observed[row, due], weight[row, due] = scoring.censored_outcomes(
             hours[due], failed[due], horizon, by=groups[due]
         )
-        return scoring.Outcomes(observed, weight)
+    return scoring.Outcomes(observed, weight)
 
 
-class CountOutcomes:
-    """Failures in the months after an origin. They count only if all those months were observed."""
-
-    def __init__(self, history: History, cases: pd.DataFrame) -> None:
-        self._ids, self._origins = cases["id"].to_numpy(), cases["origin"].to_numpy()
-        self._first = int(self._origins.min(initial=history.origin))
-        failures = history.grid("failures", self._first, np.nan)
-        whole = _whole_months(history, self._first) & np.isfinite(failures)
-        self._sums = np.where(whole, [failures, np.ones_like(failures)], 0).cumsum(axis=-1)
-
-    def at(self, month: int, cases: slice, horizon: int) -> scoring.Outcomes:
-        """`horizon` is in months."""
-        ids, since = self._ids[cases], self._origins[cases] - self._first
-        until = np.minimum(since + horizon, month - self._first)
-        failures, months = self._sums[:, ids, until] - self._sums[:, ids, since]
-        known = months == horizon
-        return scoring.Outcomes(np.where(known, failures, np.nan), known.astype(np.float64))
+def _rest_of_runs(pieces: pd.DataFrame, cases: Cases) -> tuple[Floats, Flags]:
+    """Gives the service left in the run under way at each origin, and whether it then failed."""
+    first, last = run_bounds(pieces)
+    keys = pieces["id"].to_numpy(np.int64) * 2**20 + pieces["month"].to_numpy()
+    # A unit's last piece in the origin's month is of that run.
+    then = keys.searchsorted(cases.ids * 2**20 + cases.origins, "right") - 1
+    end, hours = last[first.searchsorted(then, "right") - 1], pieces["running_hours"].to_numpy()
+    return hours[end] - hours[then], pieces["failed"].to_numpy()[end]
 
 
-def _whole_months(history: History, first: int) -> np.ndarray:
-    due = np.array([hours_of(month) for month in range(first, history.origin + 1)])
-    return history.grid("period_hours", first) >= OBSERVED_SHARE * due
+def failures(known: KnownHistory, cases: Cases, horizons: Sequence[int]) -> scoring.Outcomes:
+    """Counts the failures in the months after each origin, if all of those were observed."""
+    counts = known.grid("failures", _first_origin(known, cases), np.nan)
+    (total,) = _after_origins(known, cases, horizons, np.isfinite(counts), counts)
+    return scoring.Outcomes(total, np.isfinite(total).astype(np.float64))
 
 
-def in_service(history: History, cases: pd.DataFrame) -> np.ndarray:
-    """Which cases were running at their origin, under a source that tells of failures."""
-    origins = cases["origin"].to_numpy()
-    first = int(origins.min(initial=history.origin))
-    running = history.grid("state", first, np.nan) == SERVICE
-    running &= ~np.isnan(history.grid("failures", first, np.nan))
-    return running[cases["id"].to_numpy(), origins - first]
+def share_lost(
+    known: KnownHistory, cases: Cases, horizons: Sequence[int], kinds: Sequence[str] = FORCED
+) -> scoring.Outcomes:
+    """Gives the share lost to these kinds in the months after each origin, if all were observed.
+
+    A forced loss counts by the unit's capacity. A unit without one gets the mean of the others.
+    """
+    first = _first_origin(known, cases)
+    period, weights = known.grid("period_hours", first), np.ones(len(known.units))
+    counted = period > 0
+    if kinds == FORCED:
+        counted, capacity = known.grid("causes_known", first) > 0, known.units["capacity_mw"]
+        weights = capacity.fillna(capacity.mean()).fillna(1).to_numpy()
+    lost = np.sum([known.grid(f"{kind}_hours", first) for kind in kinds], axis=0)
+    lost, period = _after_origins(known, cases, horizons, counted, lost, period)
+    share = (lost / np.maximum(period, 1)).clip(0, 1)
+    return scoring.Outcomes(share, np.isfinite(share) * weights[cases.ids])
+
+
+def _after_origins(
+    known: KnownHistory, cases: Cases, horizons: Sequence[int], counted: Flags, *grids: Floats
+) -> Floats:
+    """Adds up each grid over each horizon. The sum is NaN unless every month of it is `counted`."""
+    first, months = _first_origin(known, cases), np.array(horizons)[:, None] // MONTH_HOURS
+    due = hours_of(np.arange(first, known.origin + 1))
+    whole = counted & (known.grid("period_hours", first) >= _OBSERVED_SHARE * due)
+    running = np.where(whole, [whole, *grids], 0).cumsum(axis=-1)
+    since = (cases.origins - first)[None]
+    until = np.minimum(since + months, known.origin - first)
+    totals = running[:, cases.ids, until] - running[:, cases.ids, since]
+    return np.where(totals[0] == months, totals[1:], np.nan)
+
+
+def back_within(known: KnownHistory, cases: Cases, horizons: Sequence[int]) -> scoring.Outcomes:
+    """Tells whether the forced outage that was under way at each origin ended within the horizon.
+
+    No case has weight until its horizon has passed, or short outages would count most.
+    """
+    first = _first_origin(known, cases)
+    place = cases.ids, cases.origins - first
+    month_end, seen = (known.grid(name, first)[place] for name in ("month_end", "seen_until"))
+    stops = known.table("stops")
+    is_forced = stops["kind"] == outlook.KINDS.index("forced")
+    stops = kept(stops, is_forced & (stops["end"] > seen.min(initial=np.inf)))
+    # A unit's outages do not overlap, so the last to begin before the origin is the one.
+    keys = np.append(-np.inf, stops["id"] * 2.0**22 + stops["start"])
+    order = np.argsort(keys)
+    own = order[keys[order].searchsorted(cases.ids * 2.0**22 + seen) - 1]
+    unit, end, ended = (np.append(-1, stops[name])[own] for name in ("id", "end", "ended"))
+    due = month_end + np.array(horizons)[:, None]
+    back = (ended > 0) & (end <= due + _MINUTE)
+    is_known = (due + _MINUTE < known.seen_until[cases.ids]) & (back | (end > due))
+    is_known &= (unit == cases.ids) & (end > seen)
+    return scoring.Outcomes(np.where(is_known, back, np.nan), is_known.astype(np.float64))
+
+
+def _first_origin(known: KnownHistory, cases: Cases) -> int:
+    return int(cases.origins.min(initial=known.origin))

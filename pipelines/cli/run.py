@@ -23,7 +23,7 @@ from pipelines.publish.completion import is_up_to_date, last_notes
 FILE_QUARANTINED = 3
 SHARED_WORK = (
     "pipelines.ingest.parsed",
-    "pipelines.fits.outlook.origins",
+    "pipelines.backtests.models",
     "pipelines.publish.gallery",
     "pipelines.publish.plots.canvas",
 )

@@ -10,8 +10,8 @@ import pandas as pd
 
 from pipelines.core.stage import Context, Skipped, private, side, stage
 from pipelines.core.workers import threaded
-from pipelines.fits.choices import explain
 from pipelines.fits.fit_rows import fit_rows, parameter_rows
+from pipelines.forecasters.choices import explain
 from relmodels import availability
 from schemas.backtests import BacktestPrediction
 from schemas.fits import ModelFit, ModelParameter
@@ -31,7 +31,7 @@ _DESCRIPTIONS = {
 
 
 @stage(
-    reads=["eaf_history", "units", "twins", "twin_years"],
+    reads=["eaf_history", "units", "years_as_known_then"],
     settings=["backtest_origins"],
     writes=[
         private(
@@ -71,7 +71,7 @@ def fit_eaf(context: Context) -> dict[str, pd.DataFrame]:
     if tables["eaf_predictions"]:
         units = history[history["series_kind"] == "unit"]
         tables["eaf_predictions"] = [
-            _with_twins(context, units, pd.concat(tables["eaf_predictions"], ignore_index=True))
+            _as_known_then(context, units, pd.concat(tables["eaf_predictions"], ignore_index=True))
         ]
     return {name: pd.concat(parts) if parts else pd.DataFrame() for name, parts in tables.items()}
 
@@ -89,19 +89,16 @@ def _forecast(years: pd.DataFrame, origins: int) -> availability.EafForecast:
     )
 
 
-def _with_twins(context: Context, years: pd.DataFrame, past: pd.DataFrame) -> pd.DataFrame:
-    """The past forecasts, made again for each year end at which twins stand in for units."""
-    twins = context.frame(
-        "select twin, unit as series, origin // 12 as last from twins where origin % 12 = 11"
-    )
+def _as_known_then(context: Context, years: pd.DataFrame, past: pd.DataFrame) -> pd.DataFrame:
+    """Makes the past forecasts again for each year end that knew some units' years otherwise."""
     names = years.drop_duplicates("series")[["series", "series_id", "pool_id", "known_from"]]
-    twin_years = context.frame("from twin_years")
-    for last, own in twins.groupby("last"):
+    versions = context.frame("select * rename (unit as series) from years_as_known_then")
+    for last, own in versions.groupby("origin_year"):
         cases = past[past["origin"].dt.year == last]
         if cases.empty:
             continue
-        twinned = own.merge(twin_years).merge(names)
-        known = pd.concat([years[~years["series"].isin(own["series"])], twinned])
+        then = own.dropna(subset="year").astype({"year": int}).merge(names)
+        known = pd.concat([years[~years["series"].isin(own["series"])], then])
         known = known[known[["year", "known_from"]].max(axis=1) <= last]
         forecast = _forecast(known.sort_values(["series_id", "year"]), 0)
         ids = names.set_index("series")["series_id"][cases["unit"]]

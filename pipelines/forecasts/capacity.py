@@ -7,8 +7,7 @@ import pandas as pd
 from pipelines.core.stage import Context, published, stage
 from pipelines.fits.capacity.fleets import FIGURES_FROM, READS, fleet_pasts
 from pipelines.fits.capacity.model import MARGIN, MONTHS_BACK, FleetPast
-from pipelines.fits.failures.fitted import MONTHS_AHEAD
-from pipelines.fits.failures.history import first_days, month_number
+from pipelines.history.calendar import MONTHS_AHEAD, first_days, month_number
 from schemas.forecasts import CapacityForecast
 
 

@@ -2,10 +2,11 @@
 
 import pandas as pd
 
+from pipelines.backtests.origins import OriginCache
+from pipelines.backtests.targets import rival_names
 from pipelines.core.stage import Context, published, side, stage
-from pipelines.fits.failures.history import FIGURES_FROM, READS, SETTINGS, History
-from pipelines.fits.failures.origins import FORECASTS, OriginCache
 from pipelines.forecasts.live import live_tables
+from pipelines.history.known import READS, SETTINGS, KnownHistory
 from schemas.fits import ModelFit, ModelParameter
 from schemas.forecasts import OutageForecast, ResidualLifeForecast, UsualCount
 
@@ -15,24 +16,24 @@ from schemas.forecasts import OutageForecast, ResidualLifeForecast, UsualCount
     settings=SETTINGS,
     writes=[
         published(OutageForecast),
-        published(ResidualLifeForecast, after="forecast_outage"),
+        published(ResidualLifeForecast),
         side(UsualCount),
         side(ModelFit, "failure_fits"),
         side(ModelParameter, "candidate_parameters"),
     ],
-    figures_from=FIGURES_FROM,
 )
 def forecast_failures(context: Context) -> dict[str, pd.DataFrame]:
-    """Refit every candidate, and publish the forecast of each fleet's champion."""
-    history = History.read(context)
+    """Refit every rival, and publish the forecast of each fleet's champion."""
+    history = KnownHistory.read(context)
     if history.active_units.empty:
         context.notes.append("No unit is active at as_of, so no outage is forecast.")
         context.db.execute("create view failure_fits as from lifetime_fits")
         outputs = (each.name for each in forecast_failures.writes if each.name != "failure_fits")
         return dict.fromkeys(outputs, pd.DataFrame())
-    shard = history, context.frame("from model_choices")
-    (tables,) = context.workers.map(live_tables, [shard])
-    OriginCache(context).remember(FORECASTS, history.origin, tables.pop("origin"))
+    shard = history.at(history.origin), context.frame("from model_choices")
+    ((tables, for_backtests),) = context.workers.map(live_tables, [shard])
+    for target, cases in for_backtests.items():
+        OriginCache(context, rival_names()).remember(target, cases, history)
     context.db.register("candidate_fits", tables.pop("candidate_fits"))
     context.db.register("forecast_models", tables["forecast_residual_life"][["unit", "model"]])
     context.script("failures.sql")

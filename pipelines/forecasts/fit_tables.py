@@ -1,11 +1,12 @@
-"""The candidates' fits as rows of model_fits and model_parameters."""
+"""The rivals' fits as rows of model_fits and model_parameters."""
 
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
-from pipelines.fits.failures.origins import FittedCandidates
+from pipelines.forecasters.outage.life import FittedLife
+from pipelines.history.known import KnownHistory
 from relmodels import Fit
 
 _NO_FIT = "Too few failures, or no hours, are on record."
@@ -13,9 +14,10 @@ _NO_FIT = "Too few failures, or no hours, are on record."
 _OWN = "factor"
 
 
-def fit_tables(candidates: FittedCandidates, units: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """`units` are the active ones, each with the `model` of its forecast."""
-    known = candidates.known
+def fit_tables(
+    known: KnownHistory, lives: dict[str, FittedLife], forecast: np.ndarray, units: pd.DataFrame
+) -> dict[str, pd.DataFrame]:
+    """`forecast` tells, as [model, unit], which of the active `units` each model forecasts."""
     runs = known.runs
     rows = units[["unit", "fleet"]].assign(
         series=units["unit"],
@@ -26,8 +28,7 @@ def fit_tables(candidates: FittedCandidates, units: pd.DataFrame) -> dict[str, p
     )
     fits: list[pd.DataFrame] = []
     parameters: list[pd.DataFrame] = []
-    for model, fitted in candidates.outage.items():
-        made = candidates.frame[f"chance {model} {known.horizons[0]}"].notna().to_numpy()
+    for (model, fitted), made in zip(lives.items(), forecast, strict=False):
         outcome = {
             "status": np.where(made, "ok", "too_few"),
             "reason": np.where(made, np.array(None), _NO_FIT),
@@ -39,7 +40,7 @@ def fit_tables(candidates: FittedCandidates, units: pd.DataFrame) -> dict[str, p
                 for name, usual in outcome.items()
             }
             parameters += _parameters(fitted.fit, rows.assign(model=model), made)
-        fits.append(rows.assign(model=model, **outcome)[~known.causes_unknown])
+        fits.append(rows.assign(model=model, **outcome)[~known.failures_unknown])
     return {"candidate_fits": pd.concat(fits), "candidate_parameters": pd.concat(parameters)}
 
 

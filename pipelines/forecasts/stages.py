@@ -9,12 +9,16 @@ from pipelines.forecasts.growth import forecast_reliability_growth
 from pipelines.forecasts.life_cycles import trace_life_cycles
 from pipelines.forecasts.maintenance import advise_maintenance
 from pipelines.forecasts.models import list_models
-from pipelines.forecasts.outlook.stage import forecast_outlook
+from pipelines.forecasts.outlook.months import forecast_months
+from pipelines.forecasts.outlook.returns import forecast_returns
+from pipelines.forecasts.outlook.weeks import forecast_weeks
 from pipelines.forecasts.summary.stage import summarise_units
 
 STAGES = (
     forecast_failures,
-    forecast_outlook,
+    forecast_months,
+    forecast_weeks,
+    forecast_returns,
     forecast_yearly_eaf,
     explain_changes,
     summarise_units,

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from pipelines.core.arrays.groups import Integers
+from pipelines.core.arrays.groups import Integers, month_numbers
 from pipelines.core.arrays.rows import as_numpy
 from pipelines.core.stage import Context
 
@@ -21,6 +21,13 @@ class Calendar:
 
     months: Integers
     opens: Integers
+
+    def month_at(self, zones: Integers, instants: Integers) -> Integers:
+        """Gives the number of the month in which each instant lies in its zone."""
+        places = np.zeros(len(zones), dtype=np.int64)
+        for zone, opens in enumerate(self.opens):
+            places[zones == zone] = opens.searchsorted(instants[zones == zone], "right") - 1
+        return month_numbers(self.months)[places]
 
 
 def watch_units(context: Context) -> Calendar:

@@ -85,6 +85,13 @@ class Durations(Selectable):
         return {"n": self.n, "n_ended": self.n_ended, "median": self.median, "mean": self.mean}
 
 
+def durations_of(cumulative: Floats) -> Durations:
+    """Makes a batch of laws again from their cumulative hazards, without their counts."""
+    batch = Batch(np.arange(len(cumulative)), len(cumulative))
+    none = np.zeros(len(cumulative), dtype=np.int64)
+    return Durations(**batch.outcome(), n=none, n_ended=none, _cumulative=cumulative)
+
+
 class _Level(NamedTuple):
     """By group: the lognormal's two parameters, and each band's correction."""
 

@@ -41,6 +41,12 @@ class Overrun(Selectable):
         return {"n": self.n}
 
 
+def overrun_of(parameters: Floats) -> Overrun:
+    """Makes a batch of fits again from their parameters, without their counts."""
+    batch = Batch(np.arange(len(parameters)), len(parameters))
+    return Overrun(**batch.outcome(), n=np.zeros(len(parameters), int), _parameters=parameters)
+
+
 def lead_band(expected_in: Floats) -> Ints:
     return _LEADS.searchsorted(expected_in)
 

@@ -46,6 +46,10 @@ class Outlook:
         """Of one of these arrays, over the steps from `first` up to but not including `end`."""
         return np.average(shares[first:end], axis=0, weights=np.diff(self.edges)[first:end])
 
+    def means(self, shares: Floats, edges: ArrayLike) -> Floats:
+        """Averages one of these arrays over each period between other edges, as [period, unit]."""
+        return overlaps(self.edges[:-1], self.edges[1:], non_negative("edges", edges)) @ shares
+
     def loss_quantiles(
         self, probabilities: ArrayLike, first: int, end: int, streams: Collection[str] | None = None
     ) -> Floats:
@@ -85,9 +89,7 @@ def project(
     capacity that booked deratings take on average, as [step, unit]. Steps may be weeks long, but
     the first few should be short, since most that is under way ends in them.
     """
-    hours = non_negative("edges", edges)
-    if hours.ndim != 1 or len(hours) < 2 or hours[0] != 0 or (np.diff(hours) <= 0).any():
-        raise ArgumentError("edges must be a list of hours that starts at 0 and rises")
+    hours = checked_edges(edges)
     shape = len(hours) - 1, whole("units", units, least=1)
     flows = {name: Flow(stream, *shape) for name, stream in streams.items()}
     closed = spread("booked", fraction("booked", booked), shape)
@@ -115,6 +117,19 @@ def project(
     derated = up / np.maximum(sum((v for k, v in held.items() if k not in outages), reduced), 1)
     lost = {name: share * (down if name in outages else derated) for name, share in held.items()}
     return Outlook(hours, up, lost, starts, closed, reduced * derated, flows)
+
+
+def checked_edges(edges: ArrayLike) -> Floats:
+    hours = non_negative("edges", edges)
+    if hours.ndim != 1 or len(hours) < 2 or hours[0] != 0 or (np.diff(hours) <= 0).any():
+        raise ArgumentError("edges must be a list of hours that starts at 0 and rises")
+    return hours
+
+
+def overlaps(starts: Floats, ends: Floats, edges: Floats) -> Floats:
+    """Gives the share of each step between `edges` that each span covers, as [step, span]."""
+    hours = np.minimum(ends, edges[1:, None]) - np.maximum(starts, edges[:-1, None])
+    return np.maximum(hours, 0) / np.diff(edges)[:, None]
 
 
 def _held_by_those_under_way(flow: Flow, edges: Floats) -> Floats:

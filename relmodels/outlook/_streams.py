@@ -34,7 +34,7 @@ class Stream:
     `rate` is its starts per hour in which the unit is not on an outage, as [step, unit] or
     anything that broadcasts to that. `durations` is one law, or a batch of which `law` gives each
     unit's position. `depth` is the unit's mean share of capacity lost. `rate_variance` is the
-    squared relative doubt in the rate, which widens the percentiles.
+    relative variance of the rate's estimate, which widens the percentiles.
     """
 
     rate: ArrayLike
@@ -53,12 +53,12 @@ class Flow:
         self.rate = spread("rate", non_negative("rate", stream.rate), (steps, units))
         depth = fraction("depth", 1 if stream.depth is None else stream.depth)
         self.depth = spread("depth", depth, (units,))
-        doubt = non_negative("rate_variance", stream.rate_variance)
-        self.rate_variance = spread("rate_variance", doubt, (units,))
-        self.law = spread("law", _positions("law", stream.law, np.size(self.durations.n)), (units,))
+        relative_variance = non_negative("rate_variance", stream.rate_variance)
+        self.rate_variance = spread("rate_variance", relative_variance, (units,))
+        self.law = spread("law", positions("law", stream.law, np.size(self.durations.n)), (units,))
         self.open: Ints = np.zeros(0, dtype=np.intp)
         if begun := stream.under_way:
-            self.open = np.atleast_1d(_positions("unit", begun.unit, units))
+            self.open = np.atleast_1d(positions("unit", begun.unit, units))
             if self.open.shape != np.atleast_1d(begun.remaining.age_hours).shape:
                 raise ArgumentError("unit must have one position for each outage in remaining")
             self._remaining = begun.remaining._take(np.arange(len(self.open)))
@@ -76,7 +76,7 @@ class Flow:
         return np.exp(-self._remaining._take(cases)._added(hours + self._unseen[cases]))
 
     def survival(self, hours: Floats) -> Floats:
-        """Of a new one, with the laws on the last axis."""
+        """Gives the chance that a new stop outlasts these hours, with laws on the last axis."""
         return np.exp(-self.durations._added(hours + np.zeros(self.laws)))
 
     def integrals(self, hours: Floats) -> tuple[Floats, Floats]:
@@ -98,7 +98,7 @@ def spread(name: str, values: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
         raise ArgumentError(f"{name} has shape {values.shape}, but {shape} is needed") from None
 
 
-def _positions(name: str, values: ArrayLike, size: int) -> Ints:
+def positions(name: str, values: ArrayLike, size: int) -> Ints:
     given = np.asarray(values)
     if given.size and (given.dtype.kind not in "iu" or given.min() < 0 or given.max() >= size):
         raise ArgumentError(f"{name} must hold positions from 0 to {size - 1}")

@@ -16,6 +16,7 @@ _TYPES = {
     "VARCHAR": pa.dictionary(pa.int32(), pa.string()),
     "DOUBLE": pa.float64(),
     "BIGINT": pa.int64(),
+    "INTEGER": pa.int32(),
     "BOOLEAN": pa.bool_(),
     "DATE": pa.date32(),
     "TIMESTAMP": pa.timestamp("us"),

@@ -12,7 +12,7 @@ from pipelines.core.store.atomic import read_json, write_json
 from pipelines.core.store.published import FORMAT_VERSION, read_state, refuse_newer
 
 # Raised when tables or caches get other names, so that the old ones do not take up room for ever.
-_LAYOUT = {"layout": 3}
+_LAYOUT = {"layout": 4}
 _locks: dict[Home, FileLock] = {}
 
 

@@ -8,9 +8,9 @@ import pandas as pd
 
 from pipelines.core.stage import Context, Skipped
 from pipelines.fits.capacity.model import FleetPast, slots_of
-from pipelines.fits.failures.history import month_number
+from pipelines.history.calendar import month_number
 
-READS = ("timeline", "unit_months", "units")
+READS = ("timeline", "history_months", "history_units", "units")
 FIGURES_FROM = ("timeline.state", "units.capacity_mw")
 
 

@@ -1,7 +1,9 @@
 create macro months_in(day) as year(day) * 12 + month(day) - 1 - getvariable('first_month');
 
 create view told_months as
-from unit_months where failures is not null and period_hours > 0 and months_in(month) >= 0;
+select unit, make_date(month // 12, month % 12 + 1, 1) as month, period_hours, forced_hours, state, active
+from history_months join history_units using (id)
+where failures is not null and period_hours > 0 and month >= getvariable('first_month') and known_until > month_number(getvariable('as_of'));
 
 create table sized_units as
 select
@@ -16,7 +18,7 @@ create view sized_fleets as select distinct fleet from sized_units order by flee
 create view sized_months as
 select
     fleet_id, id, months_in(month) as month, capacity_mw, period_hours, forced_hours,
-    state = 'forced' as down, active and first_heard <= last_day(month) as active
+    state = 0 as down, active and first_heard <= last_day(month) as active
 from told_months join sized_units using (unit);
 
 create view sized_outages as

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from pipelines.fits.failures.history import Floats
+from pipelines.core.arrays.groups import Floats
 
 PERCENTILES = np.array([0.9, 0.99])
 MONTHS_BACK = 60

@@ -13,8 +13,8 @@ select
     previous_share * previous_period as previous_hours
 from forecast_availability
 join units using (unit)
-join (from loss_parts where months_ago = 0) as now using (unit)
-join (from loss_parts where months_ago = 1) as before using (unit)
+join loss_parts as now using (unit, model)
+join earlier_loss_parts as before using (unit, model)
 left join (select unit, predicted from tested where model = 'champion') using (unit)
 left join (select unit, model, predicted as by_todays_model from tested) using (unit, model)
 where month = getvariable('as_of') + 1;

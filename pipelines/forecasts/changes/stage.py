@@ -5,7 +5,13 @@ from schemas.losses import ForecastChange
 
 
 @stage(
-    reads=["loss_parts", "forecast_availability", "backtest_predictions", "units"],
+    reads=[
+        "loss_parts",
+        "earlier_loss_parts",
+        "forecast_availability",
+        "backtest_predictions",
+        "units",
+    ],
     writes=[published(ForecastChange)],
     figures_from=[
         "forecast_availability.forced_hours",

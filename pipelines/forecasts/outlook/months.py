@@ -1,104 +1,135 @@
-"""Each unit's coming months, as shares of the month."""
+"""Each unit's coming months: its hours, its lost energy and its failures."""
 
 from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
-from pipelines.backtests.outlook import scaled_count
+from pipelines.core.arrays.groups import Floats, Integers
+from pipelines.core.stage import Context, Given, published, side, stage
 from pipelines.core.workers import threaded
-from pipelines.fits.failures.fitted import MONTHS_AHEAD
-from pipelines.fits.failures.history import Floats, first_days
-from pipelines.fits.outlook.model import Model, eaf_interval, means
-from pipelines.fits.outlook.origins import exposure
-from pipelines.fits.outlook.past import FORCED, KINDS
-from relmodels import outlook
+from pipelines.fits.outlook import READS, with_stored_fit
+from pipelines.forecasters.counts import scaled_count
+from pipelines.forecasters.forced_loss import FORCED_LOSS
+from pipelines.forecasters.outlook.parts import loss_part_rows, loss_parts
+from pipelines.forecasters.outlook.published import eaf_interval, exposure, with_champions
+from pipelines.forecasters.protocol import Periods, predict
+from pipelines.forecasters.semi_markov import FORCED, fit_outlook, monthly_steps
+from pipelines.forecasts.outlook.live import hours_to_retirement, loss_champions, share_before
+from pipelines.history.calendar import MONTHS_AHEAD, coming_edges, first_days
+from pipelines.history.known import SETTINGS, KnownHistory
+from relmodels.outlook import KINDS, Outlook, SemiMarkovOutlook
+from schemas.forecasts import OutageCountForecast
+from schemas.losses import LossParts
+from schemas.outlook import AdequacyUnit, AvailabilityForecast
+from schemas.performance import UnitEafForecast
+
+_SCHEDULED = tuple(kind for kind in KINDS if kind.startswith(("planned", "maintenance")))
 
 
-def before_retirement(model: Model, edges: Floats) -> Floats:
-    """The share of each period in which each unit still exists, as [period, unit]."""
-    retired = model.past.units["retired"].iloc[model.past.active]
-    hours = (retired - first_days(model.past.origin + 1)[()]) / pd.Timedelta(hours=1)
-    return ((hours.fillna(np.inf).to_numpy() - edges[:-1, None]) / np.diff(edges)[:, None]).clip(
-        0, 1
-    )
-
-
-def month_figures(
-    model: Model, found: outlook.Outlook, counts: pd.DataFrame, champions: np.ndarray
-) -> pd.DataFrame:
-    """`counts` are the rows of usual_counts, in order of unit and month."""
-    past, edges = model.past, model.month_edges
-    shape = MONTHS_AHEAD, len(past.active)
-
-    def monthly(*kinds: str) -> Floats:
-        shares = sum((found.lost[kind] for kind in kinds if kind in found.lost), 0 * found.up)
-        return means(found, shares, edges)
-
-    steps = found.edges.searchsorted(edges).tolist()
-    eaf = np.array([*threaded(lambda span: eaf_interval(found, *span), pairwise(edges))])
-    worst = np.array(
-        [*threaded(lambda at: found.loss_quantiles(0.9, *at, FORCED)[0], pairwise(steps))]
-    )
-    booked, exists = (
-        means(found, found.booked + found.booked_derating, edges),
-        before_retirement(model, edges),
-    )
-    mean, variance = (
-        counts[name].to_numpy(float).reshape(shape[::-1]).T for name in ("mean", "variance")
-    )
-    count = scaled_count(mean, variance, exposure(model, found) * exists)
-    lower, upper = count.prediction_interval()
-    duty = model.rates.duty[past.active]
-    repair = model.streams["forced"].durations.mean[past.fleet[past.active]]
-    service = means(found, found.up, edges) * duty
-    usual_service = np.diff(edges)[:, None] * model.rates.usually_up[past.active] * duty
+@stage(
+    reads=[*READS, "model_choices", "usual_counts", "units"],
+    settings=SETTINGS,
+    writes=[
+        published(AvailabilityForecast),
+        published(OutageCountForecast),
+        published(AdequacyUnit),
+        side(LossParts),
+        side(UnitEafForecast, "eaf_of_this_year"),
+    ],
+)
+def forecast_months(context: Context) -> Given:
+    """Follow each unit from its present state through its bookings, for twelve months."""
+    known = with_stored_fit(context)
+    edges, champions = coming_edges(known.origin), loss_champions(context, known)
+    projected = with_champions(known, monthly_steps(edges), champions)
+    exists = share_before(hours_to_retirement(context, known), edges)
+    counts = context.frame("from usual_counts order by id, month")
     columns = {
-        "id": past.active,
-        "month": first_days(past.origin + 1 + np.arange(MONTHS_AHEAD))[:, None],
+        "id": known.active,
+        "month": first_days(known.origin + 1 + np.arange(MONTHS_AHEAD))[:, None],
         "exists": exists,
-        "causes_known": past.causes_known,
-        "service": service,
-        "forced": monthly("forced"),
-        "forced_derated": monthly("forced_derated"),
-        "scheduled": booked + monthly(*(k for k in KINDS if k.startswith(("planned", "maint")))),
+        "causes_known": known.active_units["causes_known"].to_numpy(),
+        "model": np.take(FORCED_LOSS.names, champions),
+        "forced_p90": _forced_p90(known, projected, champions),
+        **_shares(projected, edges),
+        **_rates(known.once(fit_outlook).model, projected, counts, exists),
+    }
+    months = {name: np.broadcast_to(own, exists.shape).ravel() for name, own in columns.items()}
+    context.db.register("month_figures", pd.DataFrame(months))
+    context.db.register("rest_of_year", _rest_of_year(known, projected, exists))
+    context.script("months.sql")
+    return {"loss_parts": loss_part_rows(known, loss_parts(known))}
+
+
+def _shares(projected: Outlook, edges: Floats) -> dict[str, Floats]:
+    """Gives the shares of each month, and its EAF, as [month, unit]."""
+
+    def lost(*kinds: str) -> Floats:
+        shares = np.sum([projected.lost.get(kind, 0 * projected.up) for kind in kinds], axis=0)
+        return projected.means(shares, edges)
+
+    eaf = np.array([*threaded(lambda month: eaf_interval(projected, *month), pairwise(edges))])
+    booked = projected.means(projected.booked + projected.booked_derating, edges)
+    return {
+        "up": projected.means(projected.up, edges),
+        "forced": lost("forced"),
+        "forced_derated": lost("forced_derated"),
+        "scheduled": booked + lost(*_SCHEDULED),
         "booked": booked,
-        "unclassified": monthly("unclassified", "unclassified_derated"),
-        "forced_p90": worst,
+        "unclassified": lost("unclassified", "unclassified_derated"),
         **dict(zip(("eaf_pct", "eaf_lower", "eaf_upper"), eaf.swapaxes(0, 1), strict=True)),
+    }
+
+
+def _forced_p90(known: KnownHistory, projected: Outlook, champions: Integers) -> Floats:
+    """It is the outlook's own, unless the unit's champion gives one."""
+    edges = coming_edges(known.origin)
+    months = pairwise(projected.edges.searchsorted(edges).tolist())
+    p90 = np.array([*threaded(lambda at: projected.loss_quantiles(0.9, *at, FORCED)[0], months)])
+    for number, (name, rival) in enumerate(FORCED_LOSS.forecasters.items()):
+        if name != FORCED_LOSS.default and number in champions:
+            own = predict(rival, known, Periods.between(edges)).get("p90", np.nan)
+            p90 = np.where((champions == number) & ~np.isnan(own), own, p90)
+    return p90
+
+
+def _rates(
+    model: SemiMarkovOutlook, projected: Outlook, counts: pd.DataFrame, exists: Floats
+) -> dict[str, Floats]:
+    """`counts` are the rows of usual_counts, in order of unit and month."""
+    mean, variance = (
+        counts[name].to_numpy(float).reshape(-1, MONTHS_AHEAD).T for name in ("mean", "variance")
+    )
+    count = scaled_count(mean, variance, exposure(model, projected) * exists)
+    repair, duty, starts = model.durations("forced").mean, model.duty, model.starts_per_hour
+    usual_service = np.diff(model.month_edges)[:, None] * model.usually_up * duty
+    # GADS' demand factor is (1/r + 1/T) / (1/r + 1/T + 1/D), at the usual duty and starts.
+    not_demanded = 1 / repair + starts / np.maximum(1 - duty, 1e-12)
+    return {
         "duty": duty,
-        "demand": _demand_factor(model, repair),
+        "demand": not_demanded / (not_demanded + starts / np.maximum(duty, 1e-12)),
         "expected": count.mean,
-        "lower": lower,
-        "upper": upper,
+        **count.prediction_interval()._asdict(),
         "failure_probability": count.at_least(1),
         "failures_per_hour": mean / np.where(usual_service > 0, usual_service, np.nan),
         "repairs_per_hour": 1 / repair,
-        "model": champions,
     }
-    return pd.DataFrame({name: np.broadcast_to(v, shape).ravel() for name, v in columns.items()})
 
 
-def _demand_factor(model: Model, repair: Floats) -> Floats:
-    """GADS' f = (1/r + 1/T) / (1/r + 1/T + 1/D), at the unit's usual duty and starts."""
-    duty, starts = (
-        values[model.past.active] for values in (model.rates.duty, model.rates.starts_per_hour)
+def _rest_of_year(known: KnownHistory, projected: Outlook, exists: Floats) -> pd.DataFrame:
+    """Gives the EAF of the coming month's year: what has happened in it, plus the outlook."""
+    year, done = divmod(known.origin + 1, 12)
+    period, *lost = (
+        known.grid(f"{name}_hours", 12 * year)[known.active].sum(axis=1)
+        for name in ("period", *KINDS)
     )
-    not_demanded = 1 / repair + starts / np.maximum(1 - duty, 1e-12)
-    return not_demanded / (not_demanded + starts / np.maximum(duty, 1e-12))
-
-
-def rest_of_year(model: Model, found: outlook.Outlook) -> pd.DataFrame:
-    """The EAF of the year in which the coming month lies: what has happened, plus the outlook."""
-    past, done = model.past, (model.past.origin + 1) % 12
-    so_far = slice(max(past.origin + 1 - past.first - done, 0), None)
-    period = past.grids["period"][past.active, so_far].sum(axis=1)
-    lost = sum(past.grids[kind][past.active, so_far].sum(axis=1) for kind in KINDS)
-    edges = model.month_edges[: 13 - done]
-    hours = np.diff(edges)[:, None] * before_retirement(model, edges)
-    ahead, (whole, *bounds) = hours.sum(axis=0), eaf_interval(found, 0, edges[-1])
-    eaf = 100 * (means(found, found.eaf, edges) * hours).sum(axis=0) / np.maximum(ahead, 1e-9)
+    edges = coming_edges(known.origin)[: 13 - done]
+    hours = np.diff(edges)[:, None] * exists[: 12 - done]
+    ahead, (whole, *bounds) = hours.sum(axis=0), eaf_interval(projected, 0, edges[-1])
+    eaf = 100 * (projected.means(projected.eaf, edges) * hours).sum(axis=0)
+    eaf /= np.maximum(ahead, 1e-9)
     rest = np.array([eaf, *(eaf + bound - whole for bound in bounds)]).clip(0, 100)
-    year = ((100 * (period - lost) + rest * ahead) / np.maximum(period + ahead, 1e-9)).clip(0, 100)
-    columns = dict(zip(("eaf_pct", "lower", "upper"), year, strict=True))
-    return pd.DataFrame(columns).assign(id=past.active, year=(past.origin + 1) // 12)[ahead > 0]
+    figures = (100 * (period - sum(lost)) + rest * ahead) / np.maximum(period + ahead, 1e-9)
+    columns = dict(zip(("eaf_pct", "lower", "upper"), figures.clip(0, 100), strict=True))
+    return pd.DataFrame(columns).assign(id=known.active, year=year)[ahead > 0]

@@ -3,31 +3,40 @@
 import numpy as np
 import pandas as pd
 
-from pipelines.fits.failures.candidates import DEFAULTS
-from pipelines.fits.outlook.model import Model
-from pipelines.fits.outlook.past import KINDS
-from pipelines.fits.outlook.rivals import RETURN, RETURN_HOURS
+from pipelines.core.stage import Context, published, stage
+from pipelines.fits.outlook import READS, with_stored_fit
+from pipelines.forecasters.protocol import Periods, of_models
+from pipelines.forecasters.returns import RETURN, RETURN_HOURS, from_the_origin
+from pipelines.forecasters.semi_markov import fit_outlook
+from pipelines.history.known import SETTINGS
+from relmodels.outlook import KINDS
+from schemas.extracts import OUTAGE_STATES
+from schemas.outlook import DeratingForecast, ReturnForecast
 
 
-def return_rows(model: Model, champions: np.ndarray) -> pd.DataFrame:
-    """A row for each and every horizon. `champions` are those of the active units' fleets."""
-    begun = model.lengths.under_way
-    is_forced = begun["kind"] == KINDS.index("forced")
-    names = np.where(is_forced, champions[begun["unit"]], DEFAULTS["return"])
-    chances, hours = np.zeros((len(RETURN_HOURS), len(names))), np.zeros((2, len(names)))
-    for name in set(names):
-        cases = np.flatnonzero(names == name)
-        left, unseen = RETURN[name](model, cases), begun["unseen"][cases]
-        chances[:, cases] = left.probability(np.array(RETURN_HOURS)[:, None] + unseen)
-        hours[:, cases] = [np.maximum(left.quantile(p) - unseen, 0) for p in (0.5, 0.9)]
-    columns = {
-        "stop": begun["stop"],
-        "expected_hours": begun["expected_in"] + model.past.now[begun["id"]],
-        "model": pd.array(names, dtype="str"),
-        "median_hours": hours[0],
-        "p90_hours": hours[1],
-    }
-    return pd.concat(
-        pd.DataFrame(columns).assign(horizon_hours=horizon, probability=chance)
-        for horizon, chance in zip(RETURN_HOURS, chances, strict=True)
+@stage(
+    reads=[*READS, "model_choices"],
+    settings=SETTINGS,
+    writes=[published(ReturnForecast), published(DeratingForecast)],
+)
+def forecast_returns(context: Context) -> None:
+    """Forecast the end of each stop under way, by its fleet's champion if it is a forced outage."""
+    known, periods = with_stored_fit(context), Periods.until(RETURN_HOURS)
+    stops, left = known.under_way, known.once(fit_outlook).model.remaining()
+    statistics = from_the_origin(left, stops["unseen"].to_numpy(), periods.ends)
+    rivals = RETURN.predict(known, periods)
+    chosen = RETURN.champions(context.frame("from model_choices"), known)
+    chosen = RETURN.usable(chosen, np.isfinite(rivals["mean"][:, 0]))
+    is_forced, place = stops["kind"].to_numpy() == KINDS.index("forced"), stops["place"].to_numpy()
+    for name, usual in statistics.items():
+        own = of_models(rivals[name], chosen)[:, place]
+        statistics[name] = np.where(is_forced & ~np.isnan(own), own, usual)
+    rows = stops.assign(
+        model=np.where(is_forced, np.take(RETURN.names, chosen)[place], RETURN.default)
     )
+    by_horizon = (
+        rows.assign(horizon_hours=hours, **{name: own[row] for name, own in statistics.items()})
+        for row, hours in enumerate(RETURN_HOURS)
+    )
+    context.db.register("under_way", pd.concat(by_horizon).astype({"model": "str"}))
+    context.script("returns.sql", states=list(OUTAGE_STATES))

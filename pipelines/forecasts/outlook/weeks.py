@@ -3,23 +3,33 @@
 import numpy as np
 import pandas as pd
 
-from pipelines.fits.outlook.megawatts import Megawatts, scopes
-from pipelines.fits.outlook.model import WEEK_HOURS, Model
-from pipelines.forecasts.outlook.months import before_retirement
-from relmodels import outlook
+from pipelines.core.stage import Context, Given, published, stage
+from pipelines.fits.outlook import READS, with_stored_fit
+from pipelines.forecasters.outlook.megawatts import Megawatts, scopes
+from pipelines.forecasters.outlook.published import with_champions
+from pipelines.forecasters.semi_markov import weekly_steps
+from pipelines.forecasts.outlook.live import hours_to_retirement, loss_champions, share_before
+from pipelines.history.calendar import WEEK_HOURS, first_days
+from pipelines.history.known import SETTINGS
+from schemas.outlook import UnavailableForecast
 
 WEEKS = 52
-_FIGURES = ("capacity_mw", "booked_mw", "expected_mw", "p90_mw", "p99_mw")
 
 
-def week_rows(model: Model, found: outlook.Outlook) -> pd.DataFrame:
-    exists = before_retirement(model, WEEK_HOURS * np.arange(WEEKS + 1.0))
-    weekly = Megawatts(model, found, WEEKS, exists)
-    parts = [
-        weekly.frame(names).assign(scope=scope)
-        for scope, names in scopes(model.past, with_plants=True).items()
-        if (names != "").any()
-    ]
-    if parts:
-        return pd.concat(parts)
-    return pd.DataFrame(columns=["scope", "name", "week", *_FIGURES], dtype=int)
+@stage(
+    reads=[*READS, "model_choices", "units"],
+    settings=SETTINGS,
+    writes=[published(UnavailableForecast)],
+)
+def forecast_weeks(context: Context) -> Given:
+    """Add up the units' outlooks by week, with percentiles that are checked against the past."""
+    known = with_stored_fit(context)
+    projected = with_champions(known, weekly_steps(WEEKS), loss_champions(context, known))
+    exists = share_before(hours_to_retirement(context, known), WEEK_HOURS * np.arange(WEEKS + 1.0))
+    weekly, parts = Megawatts(known, projected, WEEKS, exists), []
+    weeks = first_days(known.origin + 1) + np.arange(WEEKS) * np.timedelta64(7, "D")
+    for scope, names in scopes(known.units.iloc[known.active], with_plants=True).items():
+        labels, figures = weekly.by_group(names)
+        keys = {"scope": scope, "week": weeks.repeat(len(labels)), "name": np.tile(labels, WEEKS)}
+        parts.append(pd.DataFrame(keys | {name: own.ravel() for name, own in figures.items()}))
+    return {"forecast_unavailable": pd.concat(parts) if parts else pd.DataFrame()}

@@ -10,11 +10,11 @@ from pipelines.core.arrays.blocks import by_blocks
 from pipelines.core.arrays.columns import coded, table_of
 from pipelines.core.arrays.groups import month_numbers, numbered, sums
 from pipelines.core.arrays.rows import Rows, sorted_texts
-from pipelines.core.stage import Context, Given, published, stage, working
+from pipelines.core.stage import Context, Given, published, side, stage
 from pipelines.statistics import deratings
 from pipelines.statistics.losses.shares import COLUMNS, Attribution, Shares
 from schemas.extracts import OUTAGE_STATES
-from schemas.losses import Loss
+from schemas.losses import ComponentLoss, Loss
 
 _STATES = (*OUTAGE_STATES, "seasonal")
 _ALPHABETICAL = np.argsort(np.argsort(_STATES))
@@ -24,7 +24,7 @@ _SEASONAL = "seasonal_derated_hours"
 @stage(
     reads=["timeline", "events", "availability_monthly", "units"],
     settings=["exclude_outside_control"],
-    writes=[published(Loss), working("component_losses")],
+    writes=[published(Loss), side(ComponentLoss)],
 )
 def attribute_losses(context: Context) -> Iterator[Given]:
     """Share out what each month's EAF lacks among the outages and deratings behind it."""
@@ -101,12 +101,13 @@ def _yearly(shares: Shares, units: pa.Array, components: pa.Array) -> pa.Table:
     unit, component = shares["unit"][named], shares["component"][named]
     year = month_numbers(shares["month"][named]) // 12
     one, group = numbered((unit << 32 | component) << 16 | year)
-    return pa.table(
+    return table_of(
+        ComponentLoss,
         {
             "unit": coded(units, unit[one]),
             "component": coded(components, component[one]),
             "year": year[one],
             "lost": sums(group, shares["hours"][named], len(one)).round(6),
             "outage_count": np.bincount(group[shares["stopped"][named]], minlength=len(one)),
-        }
+        },
     )

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from pipelines.backtests.champion import choose
+from relmodels.scoring._champion import choose
 from tests.support.homes import make_home, table
 from tests.support.simulated import inbox, renewals
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pipelines.fits.failures.origins import FittedCandidates
+from pipelines.forecasters.outage import OUTAGE
 from tests.support.few_tables import few_tables
 from tests.support.homes import deliver, make_home, refit, table
 from tests.support.simulated import inbox, renewals
@@ -16,11 +16,11 @@ EVENTS = [renewals(unit, np.random.default_rng(i), 500) for i, unit in enumerate
 def test_a_run_refits_only_the_new_month_unless_a_correction_touches_older_ones(
     tmp_path, monkeypatch
 ):
-    refitted, make = [], FittedCandidates.__init__
+    refitted, fit = [], OUTAGE.forecasters["weibull"]
 
-    def noted(self, known, *fits):
+    def noted(known):
         refitted.append(known.origin % 12 + 1)
-        make(self, known, *fits)
+        return fit(known)
 
     def months_refitted(files):
         deliver(home, files)
@@ -28,7 +28,7 @@ def test_a_run_refits_only_the_new_month_unless_a_correction_touches_older_ones(
         table(home, "forecast_outage")
         return sorted(refitted)
 
-    monkeypatch.setattr(FittedCandidates, "__init__", noted)
+    monkeypatch.setitem(OUTAGE.forecasters, "weibull", noted)
     home = make_home(tmp_path / "monthly")
     may, june = inbox(EVENTS, FLEETS, "2018-05"), inbox(EVENTS, FLEETS, "2018-06")
     late = {"2018-06/late.csv": "unit,start,end,state\nU1,2018-04-09 03:00,2018-04-11,forced\n"}

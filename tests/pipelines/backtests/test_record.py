@@ -72,7 +72,7 @@ def test_a_past_count_is_the_live_one_of_an_inbox_cut_off_there(past, then):
         live.query("month.dt.month == 1").set_index("unit")[["expected", "lower", "upper"]],
     )
     rows = past.query("target == 'outage_count' and origin == @ORIGIN and model == 'champion'")
-    usual = table(then, "usual_counts").merge(table(then, "numbered_units")).query("unit != 'gone'")
+    usual = table(then, "usual_counts").merge(table(then, "history_units")).query("unit != 'gone'")
     assert_same(
         rows.query("horizon_hours == 8760").set_index("unit")[["predicted"]],
         usual.groupby("unit")[["mean"]].sum(),

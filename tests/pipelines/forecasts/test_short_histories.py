@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from pipelines.fits.failures.candidates import DEFAULTS
+from pipelines.forecasters.outage import OUTAGE
 from tests.support.homes import UNITS, make_home, table
 from tests.support.simulated import inbox, outages, renewals
 
@@ -72,7 +72,7 @@ def test_a_new_unit_starts_at_its_fleets_forecast_and_its_rows_say_so(first_mont
 
 
 def test_a_unit_that_cannot_be_fitted_alone_gets_its_fleets_weibull(tmp_path, monkeypatch):
-    monkeypatch.setitem(DEFAULTS, "outage", "weibull")
+    monkeypatch.setattr(OUTAGE, "default", "weibull")
     events = [
         renewals("A", np.random.default_rng(0), 40, repair=2),
         outages("B", [0], 900, "planned"),

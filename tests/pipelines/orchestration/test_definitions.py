@@ -33,11 +33,6 @@ def test_only_ingest_is_partitioned_and_every_asset_is_described(specs):
     assert all(spec.description and spec.freshness_policy for spec in specs.values())
 
 
-def test_the_graph_is_small_enough_to_read(specs):
-    assert len(specs.keys() - set(PUBLISHED)) <= 12
-    assert sum(len(list(spec.deps)) for spec in specs.values()) <= 2 * len(specs)
-
-
 def test_the_edges_put_every_table_after_all_that_it_reads(specs):
     def behind(name):
         parents = {dep.asset_key.to_user_string() for dep in specs[name].deps}

@@ -1,0 +1,121 @@
+"""The rivals for the chance that a unit on forced outage is back within so many hours.
+
+Each also gives the "median_hours" and "p90_hours" from the origin until it is back.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import numpy as np
+import pandas as pd
+
+from pipelines.core.arrays.groups import Floats
+from pipelines.forecasters.protocol import Arrays, Periods, Rivals, long_rows
+from pipelines.forecasters.semi_markov import fit_outlook
+from pipelines.history.known import KnownHistory
+from relmodels.outlook import KINDS
+
+RETURN_HOURS = (24, 168, 720)
+_FORCED = KINDS.index("forced")
+
+
+class TimeLeft(Protocol):
+    """The law of the hours that some stops have left, from when their units were last seen."""
+
+    def probability(self, within: Floats) -> Floats: ...
+
+    def quantile(self, probability: float) -> Floats: ...
+
+
+def from_the_origin(left: TimeLeft, unseen: Floats, horizons: Floats) -> Arrays:
+    """Gives the statistics of stops that were last seen `unseen` hours before the origin."""
+    return {
+        "mean": left.probability(horizons[:, None] + unseen),
+        "median_hours": np.maximum(left.quantile(0.5) - unseen, 0),
+        "p90_hours": np.maximum(left.quantile(0.9) - unseen, 0),
+    }
+
+
+@dataclass(frozen=True)
+class _FittedReturn:
+    outages: pd.DataFrame
+    left: TimeLeft
+
+    def predict(self, periods: Periods) -> pd.DataFrame:
+        statistics = from_the_origin(self.left, self.outages["unseen"].to_numpy(), periods.ends)
+        return long_rows(self.outages["unit"], periods, **statistics)
+
+
+@dataclass(frozen=True)
+class _MeanRepair:
+    """It is exponential with this `mean`, or certain at `due` hours where that is not NaN."""
+
+    mean: Floats
+    due: Floats
+
+    def probability(self, within: Floats) -> Floats:
+        return np.where(np.isnan(self.due), -np.expm1(-within / self.mean), self.due <= within)
+
+    def quantile(self, probability: float) -> Floats:
+        usual = -self.mean * np.log1p(-probability)
+        return np.where(np.isnan(self.due), usual, np.maximum(self.due, 0))
+
+
+def _outages(known: KnownHistory) -> pd.DataFrame:
+    """Gives the forced outages under way, indexed by their place among all stops under way."""
+    outages = known.under_way[known.under_way["kind"] == _FORCED]
+    return outages.assign(unit=known.units["unit"].array.take(outages["id"]))
+
+
+def _mean_repair(known: KnownHistory) -> _MeanRepair:
+    stops, outages = known.recent.stops, known.once(_outages)
+    done = ((stops["kind"] == _FORCED) & stops["ended"] & ~stops["is_open"]).to_numpy()
+    ids, hours = stops["id"].to_numpy()[done], (stops["end"] - stops["start"]).to_numpy()[done]
+    total, count = (
+        known.by_fleet(np.bincount(ids, weights, len(known.units)))[outages["id"]]
+        for weights in (hours, None)
+    )
+    overall = hours.mean() if len(hours) else outages["age"]
+    mean = np.where(count > 0, total / np.maximum(count, 1), overall)
+    return _MeanRepair(np.maximum(mean, 1e-3), np.full(len(mean), np.nan))
+
+
+def mean_repair(known: KnownHistory) -> _FittedReturn:
+    """Takes every outage to end at the rate of its fleet's mean time to repair."""
+    return _FittedReturn(known.once(_outages), known.once(_mean_repair))
+
+
+def expected_end(known: KnownHistory) -> _FittedReturn:
+    """Takes every outage to end when its operator expects."""
+    outages = known.once(_outages)
+    due = outages["expected_in"].to_numpy()
+    return _FittedReturn(outages, replace(known.once(_mean_repair), due=due))
+
+
+def by_age(known: KnownHistory) -> _FittedReturn:
+    """Learns from like outages of the same age, and pays no heed to the operator's estimate."""
+    return _by_the_outlook(known, heed_estimates=False)
+
+
+def age_and_estimate(known: KnownHistory) -> _FittedReturn:
+    """Learns from like outages of the same age, and from how far such estimates have held."""
+    return _by_the_outlook(known, heed_estimates=True)
+
+
+def _by_the_outlook(known: KnownHistory, heed_estimates: bool) -> _FittedReturn:
+    outages = known.once(_outages)
+    model = known.once(fit_outlook).model.with_stops(outages.index)
+    return _FittedReturn(outages, model.remaining(heed_estimates))
+
+
+RETURN = Rivals(
+    "return",
+    {
+        "mean_repair": mean_repair,
+        "expected_end": expected_end,
+        "by_age": by_age,
+        "age_and_estimate": age_and_estimate,
+    },
+    default="age_and_estimate",
+    benchmarks={},
+)

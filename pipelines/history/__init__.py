@@ -1,0 +1,1 @@
+"""What was known at each month end: all that a forecast may rest on."""

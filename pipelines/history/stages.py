@@ -1,0 +1,6 @@
+"""The stages of this group, each after those whose tables it reads."""
+
+from pipelines.history.months import gather_months
+from pipelines.history.stops.stage import gather_stops
+
+STAGES = (gather_months, gather_stops)

@@ -1,0 +1,71 @@
+"""A table whose rows each stood for a span of month ends, and a digest of those that stood."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from pipelines.core.arrays.groups import Flags
+from pipelines.core.cached import cached_property
+
+# These only number things, and change when a unit or a stop is added elsewhere.
+_NUMBERING = ("id", "stop")
+
+
+@dataclass(frozen=True)
+class Versions:
+    """`unit_hashes` stand for the units that the column `id` numbers."""
+
+    columns: dict[str, np.ndarray]
+    known_from: np.ndarray
+    known_until: np.ndarray
+    unit_hashes: np.ndarray
+
+    @classmethod
+    def of(cls, table: pa.Table, units: pd.DataFrame) -> "Versions":
+        """No row is known before its unit."""
+        columns = {name: table[name].to_numpy() for name in table.column_names}
+        first = np.maximum(
+            columns.pop("known_from"), units["first_month"].to_numpy()[columns["id"]]
+        )
+        until = np.maximum(columns.pop("known_until"), first)
+        return cls(columns, first, until, unit_hashes(units))
+
+    def at(self, origin: int) -> dict[str, np.ndarray]:
+        """Gives the rows that stood at the end of this month."""
+        stood = (self.known_from <= origin) & (origin < self.known_until)
+        if stood.all():
+            return dict(self.columns)
+        places = np.flatnonzero(stood)
+        return {name: values.take(places) for name, values in self.columns.items()}
+
+    def digest(self, origin: int) -> int:
+        """It covers every cell that `at` gives, without the cost of cutting the table."""
+        months, sums = self._running_digest
+        return int(sums[months.searchsorted(origin, "right")])
+
+    @cached_property
+    def _running_digest(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each row's hash is added when it becomes known, and taken off when it stands no more."""
+        facts = {name: values for name, values in self.columns.items() if name not in _NUMBERING}
+        facts["unit"] = self.unit_hashes[self.columns["id"]]
+        hashes = pd.util.hash_pandas_object(pd.DataFrame(facts, copy=False), index=False).to_numpy()
+        added, removed = (
+            pd.Series(signed).groupby(months).sum()
+            for signed, months in ((hashes, self.known_from), (-hashes, self.known_until))
+        )
+        changes = pd.concat([added, removed]).sort_index()
+        return changes.index.to_numpy(), np.append(np.uint64(0), changes.to_numpy().cumsum())
+
+
+def unit_hashes(units: pd.DataFrame) -> np.ndarray:
+    return pd.util.hash_pandas_object(units.drop(columns="id"), index=False).to_numpy()
+
+
+def kept(rows: pd.DataFrame, wanted: Flags | pd.Series) -> pd.DataFrame:
+    """Gives these rows of a frame of numbers, numbered anew. pandas' own indexing is slower."""
+    if (wanted := np.asarray(wanted)).all():
+        return rows
+    places = np.flatnonzero(wanted)
+    return pd.DataFrame({name: rows[name].to_numpy().take(places) for name in rows}, copy=False)
