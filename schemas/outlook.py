@@ -30,7 +30,9 @@ def _amount(description: str, **options: Any) -> Number:
 
 
 def unavailable(description: str) -> Number:
-    return _amount(description, derived_from="stops.depth stops.end_hours units.capacity_mw")
+    return _amount(
+        description, derived_from="history_stops.depth history_stops.end units.capacity_mw"
+    )
 
 
 class _Rates(Vintage):
@@ -85,7 +87,7 @@ class AvailabilityForecast(_Rates):
 class _UnderWay(Vintage):
     unit: Text = text("The unit.")
     state: Text = text("The kind of outage or derating.", isin=OUTAGE_STATES)
-    since: Instant = instant("Its start, in UTC.", derived_from="stops.start_hours")
+    since: Instant = instant("Its start, in UTC.", derived_from="history_stops.start")
     expected_end: Instant = instant("Its source's latest estimate, in UTC.", nullable=True)
     component: Text = text("The equipment concerned.", nullable=True)
     model: Text = text("The model. For a forced outage it is its fleet's champion of return.")
@@ -115,7 +117,7 @@ class DeratingForecast(_UnderWay):
         unique = ["as_of", "unit", "derating", "horizon_hours"]
 
     derating: Count = count("Its number among the unit's deratings, oldest first.", ge=1)
-    lost_fraction: Number = fraction("Share of capacity lost.", derived_from="stops.depth")
+    lost_fraction: Number = fraction("Share of capacity lost.", derived_from="history_stops.depth")
 
 
 class UnavailableForecast(Vintage):

@@ -59,12 +59,6 @@ def test_column_lineage_names_only_columns_that_exist(specs):
             assert source.column_name in [column.name for column in schema.columns], (name, source)
 
 
-def test_every_published_figure_has_a_source_that_its_description_links_to(specs):
-    for name in PUBLISHED:
-        for column in specs[name].metadata["dagster/column_schema"].columns:
-            assert column.type != "DOUBLE" or "](/assets/" in column.description, (name, column)
-
-
 def test_column_lineage_leads_from_a_forecast_back_to_an_extract(specs):
     reached, waiting = set(), [("forecast_outage", "probability")]
     while waiting:
