@@ -14,7 +14,7 @@ from pipelines.core.workers import threaded
 from pipelines.forecasters.choices import explain
 from pipelines.forecasters.protocol import Arrays
 from pipelines.history.known import KnownHistory
-from relmodels.scoring._champion import choose
+from relmodels.scoring._champion import as_likelihood, choose
 
 
 class Standing(NamedTuple):
@@ -92,17 +92,10 @@ def standing(target: Target, known: KnownHistory, cases: Cases) -> Standing:
     losses = np.where(weight > 0, weight * target.loss(observed, predicted), 0).sum(axis=1)
     fleets, scored = known.units["fleet_id"].to_numpy()[cases.ids], (weight > 0).sum(axis=0)
     totals, used = np.array([np.bincount(fleets, own, size) for own in losses]), scored > 0
-    # The horizons overlap, so together they count as one outcome.
-    scale = np.full(size, len(judged))
     if target.loss is squared_error:
-        # It becomes a normal likelihood, whose variance is the default's mean squared error.
-        scale = 2 * totals[default] / np.maximum(np.bincount(fleets, used, size), 1)
-    champion = choose(
-        losses[:, used] / np.maximum(scale, 1e-300)[fleets[used]],
-        default,
-        fleets[used],
-        size,
-        origins=cases.origins[used],
-        units=cases.ids[used],
-    )
+        losses = as_likelihood(losses[:, used], default, fleets[used], power=2)
+    else:
+        # The horizons overlap, so together they count as one outcome.
+        losses = losses[:, used] / len(judged)
+    champion = choose(losses, default, fleets[used], size, cases.origins[used], cases.ids[used])
     return Standing(champion, totals, np.bincount(fleets, scored, size))

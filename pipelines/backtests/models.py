@@ -18,12 +18,11 @@ from pipelines.core.stage import Context, Given, published, side, stage
 from pipelines.forecasters.outlook.parts import loss_part_rows, loss_parts
 from pipelines.forecasters.protocol import of_models
 from pipelines.history.known import READS, SETTINGS, KnownHistory
+from relmodels.scoring._champion import WINDOW_ORIGINS
 from schemas.backtests import BacktestPrediction, UnavailableBacktest
 from schemas.forecasts import Alert, ModelChoice
 from schemas.losses import LossParts
 
-# A year, so that every season has its say.
-_CHOOSING_ORIGINS = 12
 
 
 @stage(
@@ -50,7 +49,7 @@ def backtest_models(context: Context) -> Iterator[Given]:
         )
         return
     as_of, count = history.origin, context.settings.backtest_origins
-    window = min(count, _CHOOSING_ORIGINS)
+    window = min(count, WINDOW_ORIGINS)
     begins = int(max(history.units["first_month"].min(), history.months["month"].min()))
     tested = range(max(as_of - count, begins), as_of)
     # The champion of the first tested origin needs a record of its own.

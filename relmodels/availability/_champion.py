@@ -1,38 +1,30 @@
-"""Which model each fleet's past errors favour."""
+"""Which model each fleet's past errors of EAF favour."""
+
+from collections import deque
 
 import numpy as np
 
 from relmodels._batch import Floats, Ints
+from relmodels.scoring._champion import WINDOW_ORIGINS, as_likelihood, choose
 
 MODELS = ("power_law", "last_value", "smoothing", "shrinkage", "cycle", "blend")
 DEFAULT = MODELS.index("blend")
-_DISCOUNT = 0.9
-_LEAST_CASES = 8
 
 
 class Standings:
-    """Each model's lead over the default in absolute error, by fleet, with old years fading."""
+    """Keeps the absolute errors of the last years. `fleet` has the number of each unit's fleet."""
 
-    def __init__(self, fleets: int) -> None:
-        # Sums of weight, squared weight, lead and squared lead.
-        self._sums = np.zeros((4, len(MODELS), fleets))
+    def __init__(self, fleet: Ints) -> None:
+        self._fleet, self._size = fleet, fleet.max(initial=0) + 1
+        self._years: deque[tuple[Floats, Ints]] = deque(maxlen=WINDOW_ORIGINS)
 
-    def learn(self, error: Floats, fleet: Ints) -> None:
-        """Add one year's absolute errors, as [model, unit]."""
-        self._sums *= np.array([1, _DISCOUNT, 1, 1])[:, None, None] * _DISCOUNT
-        size = self._sums.shape[-1]
-        self._sums[:2] += np.bincount(fleet, minlength=size)
-        for model, lead in enumerate(error[DEFAULT] - error):
-            self._sums[2:, model] += [np.bincount(fleet, lead**k, size) for k in (1, 2)]
+    def learn(self, errors: Floats, units: Ints) -> None:
+        """Adds one year's absolute errors of these units, as [model, unit]."""
+        self._years.append((errors, units))
 
     def champions(self) -> Ints:
-        """The best model of those that lead by two standard errors, or else the default.
-
-        The margin keeps a small fleet from chasing whichever of five rivals was lucky.
-        """
-        weight, squared_weight = np.maximum(self._sums[:2], 1e-100)
-        cases = weight**2 / squared_weight
-        lead, square = self._sums[2:] / weight
-        error = np.sqrt(np.maximum(square - lead**2, 0) / np.maximum(cases - 1, 1))
-        proven = (cases >= _LEAST_CASES) & (lead > 2 * error + 1e-9)
-        return np.where(proven.any(axis=0), np.where(proven, lead, 0).argmax(axis=0), DEFAULT)
+        errors, units = (np.concatenate(part, axis=-1) for part in zip(*self._years, strict=True))
+        years = np.arange(len(self._years)).repeat([len(own) for _, own in self._years])
+        fleets = self._fleet[units]
+        losses = as_likelihood(errors, DEFAULT, fleets, power=1)
+        return choose(losses, DEFAULT, fleets, self._size, years, units)

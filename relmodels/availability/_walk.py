@@ -38,7 +38,7 @@ class Walk:
         self._eaf, self._age, self._fleet, self._level = eaf, age, fleet, level
         self._blends = [Blend() for _ in range(ahead)]
         self._bands = [Bands(level) for _ in range(ahead)]
-        self._standings = Standings(fleet.max(initial=0) + 1)
+        self._standings = Standings(fleet)
         self._pending: deque[Origin] = deque(maxlen=ahead)
 
     def origins(self, ready: Bools) -> Iterator[Origin]:
@@ -64,7 +64,7 @@ class Walk:
             count[origin.units[seen]] += 1
         # A unit's year is one case, however many origins had forecast it.
         scored = count > 0
-        self._standings.learn(total[:, scored] / count[scored], self._fleet[scored])
+        self._standings.learn(total[:, scored] / count[scored], np.flatnonzero(scored))
 
     def _forecast(self, column: int, units: Ints) -> Origin:
         past = self._eaf[units, : column + 1]

@@ -5,6 +5,8 @@ from scipy.special import stdtrit
 
 from relmodels._batch import Floats
 
+# A choice rests on so many origins. Twelve months give every season its say.
+WINDOW_ORIGINS = 12
 _CONFIDENCE = 0.975
 _LEAST_ORIGINS = 3
 _LEAST_UNITS = 5
@@ -40,6 +42,15 @@ def choose(
     np.maximum.at(greatest, owner, sums.T)
     proven &= (np.bincount(owner, minlength=size) < _LEAST_UNITS) | (total > greatest.T)
     return np.where(proven.any(axis=0), np.where(proven, total, 0).argmax(axis=0), default)
+
+
+def as_likelihood(errors: Floats, default: int, fleets: np.ndarray, power: int) -> Floats:
+    """Turns absolute errors (`power` 1) or squared ones (2) into negative log-likelihoods.
+
+    The law is Laplace's or the normal one, with the scale of the default's errors in each fleet.
+    """
+    usual = np.bincount(fleets, errors[default])[fleets] / np.bincount(fleets)[fleets]
+    return errors / np.where(usual > 0, power * usual, np.inf)
 
 
 def _sums(lead: Floats, fleets: np.ndarray, labels: np.ndarray) -> tuple[Floats, np.ndarray]:
