@@ -142,14 +142,15 @@ class HistoryBooking(Versioned):
 
 
 class HistoryLoss(Versioned):
-    """One row per stretch in which a unit lacked capacity, at hours that are seven apart."""
+    """One row per stretch in which a unit lacked capacity at the start of an hour."""
 
     class Config:
         name = "history_losses"
 
-    first_slot: Ordinal = ordinal("The first of those hours in it, counted from 1970.")
-    end_slot: Ordinal = ordinal("The first of those hours after it.")
+    first_hour: Ordinal = ordinal("The first such hour, counted from 1970.")
+    end_hour: Ordinal = ordinal("The first hour after the stretch.")
     lost: Number = number("The share of capacity lost.")
+    forced_outage: Number = number("1 if it was on full forced outage, and otherwise 0.")
     planned: Number = number("The part of that share which was planned.")
 
 

@@ -13,16 +13,20 @@ from pipelines.backtests.next_month import next_month, next_month_rows
 from pipelines.backtests.origins import OriginCache, Work, at_origins
 from pipelines.backtests.predictions import prediction_rows, stored_predictions
 from pipelines.backtests.targets import TARGETS, Target, rival_names
-from pipelines.backtests.unavailable import coming_weeks, unavailable_rows
+from pipelines.backtests.unavailable import (
+    capacity_rows,
+    coming_month,
+    coming_weeks,
+    unavailable_rows,
+)
 from pipelines.core.stage import Context, Given, published, side, stage
 from pipelines.forecasters.outlook.parts import loss_part_rows, loss_parts
 from pipelines.forecasters.protocol import of_models
 from pipelines.history.known import READS, SETTINGS, KnownHistory
 from relmodels.scoring._champion import WINDOW_ORIGINS
-from schemas.backtests import BacktestPrediction, UnavailableBacktest
+from schemas.backtests import BacktestPrediction, CapacityBacktest, UnavailableBacktest
 from schemas.forecasts import Alert, ModelChoice
 from schemas.losses import LossParts
-
 
 
 @stage(
@@ -34,6 +38,7 @@ from schemas.losses import LossParts
         published(ModelChoice),
         published(Alert),
         published(UnavailableBacktest),
+        published(CapacityBacktest),
         side(LossParts, "earlier_loss_parts"),
     ],
 )
@@ -44,9 +49,7 @@ def backtest_models(context: Context) -> Iterator[Given]:
         context.notes.append("No events were delivered, so no forecast of failures is tested.")
         context.union("backtest_predictions", ["eaf_predictions"])
         context.union("model_choices", ["eaf_choices"])
-        yield dict.fromkeys(
-            ("alerts", "backtest_unavailable", "earlier_loss_parts"), pd.DataFrame()
-        )
+        yield {output.name: pd.DataFrame() for output in backtest_models.writes[2:]}
         return
     as_of, count = history.origin, context.settings.backtest_origins
     window = min(count, WINDOW_ORIGINS)
@@ -58,6 +61,7 @@ def backtest_models(context: Context) -> Iterator[Given]:
         **{name: (target.cases_at, fitted) for name, target in TARGETS.items()},
         "next_month": (next_month, tested),
         "coming_weeks": (coming_weeks, tested),
+        "coming_month": (coming_month, tested),
         "loss_parts": (loss_parts, range(as_of - 1, as_of)),
     }
     cache = OriginCache(context, rival_names())
@@ -81,6 +85,7 @@ def backtest_models(context: Context) -> Iterator[Given]:
         "model_choices": pd.DataFrame(choices).assign(as_of=context.as_of),
         "alerts": find_alerts(history, record["outage_count"], champions, false_share),
         "backtest_unavailable": unavailable_rows(history, results["coming_weeks"]),
+        "backtest_capacity": capacity_rows(history, results["coming_month"]),
         "earlier_loss_parts": loss_part_rows(
             history.at(as_of - 1), results["loss_parts"][as_of - 1]
         ),

@@ -1,55 +1,106 @@
-"""The percentiles of MW unavailable in the weeks after each origin, beside the hours that came."""
+"""The percentiles of MW that were forecast at each origin, beside the hours that came."""
 
 from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 
-from pipelines.forecasters.outlook.megawatts import MARGIN, Megawatts, sampled, scopes
+from pipelines.core.arrays.groups import Floats
+from pipelines.forecasters.outlook.megawatts import (
+    EVERY_LOSS,
+    FORCED_OUTAGES,
+    MARGIN,
+    Megawatts,
+    fleets_with_causes,
+    scopes,
+)
 from pipelines.forecasters.protocol import Arrays
 from pipelines.forecasters.semi_markov import fit_outlook, monthly_steps
-from pipelines.history.calendar import WEEK_HOURS, coming_edges, last_days
+from pipelines.history.calendar import WEEK_HOURS, coming_edges, hours_of, last_days
 from pipelines.history.known import KnownHistory
 
 _WEEKS_TESTED = 4
+# A month of which a feed has sent only the first days is not yet an outcome.
+_LEAST_HOURS = 14 * 24
 
 
 def coming_weeks(known: KnownHistory) -> Arrays:
-    """Gives the figures as [week, group] for the groups of every scope, and the units in them."""
+    """Forecasts the MW unavailable in all units and in each fleet."""
     projected = known.once(fit_outlook).project(monthly_steps(coming_edges(known.origin)))
-    weekly, units = Megawatts(known, projected, _WEEKS_TESTED, np.ones(1)), known.active_units
-    groups = [weekly.by_group(n)[1] for n in scopes(known.units.iloc[known.active], False).values()]
-    if not groups:
+    edges = WEEK_HOURS * np.arange(_WEEKS_TESTED + 1.0)
+    weekly = Megawatts.unavailable(known, projected, edges, np.ones(1))
+    return _forecast(weekly, *scopes(known.units.iloc[known.active], with_plants=False).values())
+
+
+def coming_month(known: KnownHistory) -> Arrays:
+    """Forecasts the MW on forced outage in each fleet."""
+    edges = coming_edges(known.origin)
+    projected = known.once(fit_outlook).project(monthly_steps(edges))
+    monthly = Megawatts.on_forced_outage(known, projected, edges[:2], np.ones(1))
+    return _forecast(monthly, fleets_with_causes(known))
+
+
+def _forecast(megawatts: Megawatts, *namings: np.ndarray) -> Arrays:
+    """Gives the figures as [period, group], and the `id` and `month_end` of the units counted."""
+    if not namings or not (counted := namings[0] != "").any():
         return {}
-    sized = np.isfinite(known.of_units("capacity_mw", units))
-    members = {name: units[name].to_numpy()[sized] for name in ("id", "month_end")}
+    groups, units = (
+        [megawatts.by_group(names)[1] for names in namings],
+        megawatts.known.active_units,
+    )
+    members = {name: units[name].to_numpy()[counted] for name in ("id", "month_end")}
     return members | {name: np.hstack([own[name] for own in groups]) for name in groups[0]}
 
 
 def unavailable_rows(history: KnownHistory, by_origin: Mapping[int, Arrays]) -> pd.DataFrame:
     """Gives the rows of backtest_unavailable."""
-    rows = [
-        own
-        for origin, forecast in by_origin.items()
-        if forecast
-        for own in _tested(history, origin, forecast)
-    ]
+    rows: list[pd.DataFrame] = []
+    for origin, ids, begins, forecast in _forecasts(history, by_origin):
+        ends = begins + _WEEKS_TESTED * WEEK_HOURS
+        if history.seen_until[ids].max() < ends - 1:
+            continue
+        groups, parts = [], []
+        for scope, names in scopes(history.units.iloc[ids], with_plants=False).items():
+            labels, group = np.unique(names, return_inverse=True)
+            groups += [(last_days(origin)[()], scope, label) for label in labels]
+            parts.append(EVERY_LOSS.megawatts(history, ids, group, begins, ends))
+        seen = np.vstack(parts).reshape(len(groups), _WEEKS_TESTED, -1).swapaxes(0, 1)
+        rows += _tested(pd.DataFrame(groups, columns=["origin", "scope", "name"]), forecast, seen)
     return pd.concat(rows) if rows else pd.DataFrame()
 
 
-def _tested(history: KnownHistory, origin: int, forecast: Arrays) -> Iterator[pd.DataFrame]:
-    ids, begins = history.at(origin).numbers[forecast["id"]], forecast["month_end"].max()
-    ends = begins + _WEEKS_TESTED * WEEK_HOURS
-    if history.seen_until[ids].max() < ends - 1:
-        return
-    groups, parts = [], []
-    for scope, names in scopes(history.units.iloc[ids], with_plants=False).items():
-        labels, group = np.unique(names, return_inverse=True)
-        groups += [(scope, label) for label in labels]
-        parts.append(sampled(history, ids, group, begins, ends, planned=True))
-    seen = np.vstack(parts).reshape(len(groups), _WEEKS_TESTED, -1).swapaxes(0, 1)
-    shared = pd.DataFrame(groups, columns=["scope", "name"]).assign(
-        origin=last_days(origin)[()],
+def capacity_rows(history: KnownHistory, by_origin: Mapping[int, Arrays]) -> pd.DataFrame:
+    """Gives the rows of backtest_capacity."""
+    rows: list[pd.DataFrame] = []
+    for origin, ids, begins, forecast in _forecasts(history, by_origin):
+        period = history.grid("period_hours", origin + 1)[ids, 0]
+        fleets = history.units["fleet"].to_numpy()[ids].astype(str)
+        for place, fleet in enumerate(np.unique(fleets)):
+            own = ids[fleets == fleet]
+            ends = min(begins + float(hours_of(origin + 1)), history.seen_until[own].max())
+            if period[fleets == fleet].max() >= _LEAST_HOURS:
+                seen = FORCED_OUTAGES.megawatts(history, own, 0 * own, begins, ends)
+                figures = {name: v[:, [place]] for name, v in forecast.items() if v.ndim == 2}
+                key = pd.DataFrame({"origin": last_days([origin]), "fleet": fleet})
+                rows += _tested(key, figures, seen[None])
+    if not rows:
+        return pd.DataFrame()
+    return pd.concat(rows).rename(columns=lambda name: name.replace("_mw", "_mw_out"))
+
+
+def _forecasts(
+    history: KnownHistory, by_origin: Mapping[int, Arrays]
+) -> Iterator[tuple[int, np.ndarray, float, Arrays]]:
+    """Gives each origin, its units' ids at as_of, its last instant, and its forecast."""
+    for origin, forecast in by_origin.items():
+        if forecast:
+            ids = history.at(origin).numbers[forecast["id"]]
+            yield origin, ids, forecast["month_end"].max(), forecast
+
+
+def _tested(groups: pd.DataFrame, forecast: Arrays, seen: Floats) -> Iterator[pd.DataFrame]:
+    """`seen` is the MW that came, as [period, group, hour]."""
+    shared = groups.assign(
         expected_mw=forecast["expected_mw"].mean(axis=0),
         observed_mw=seen.mean(axis=(0, 2)),
         peak_mw=seen.max(axis=(0, 2)),

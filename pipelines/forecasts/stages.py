@@ -1,6 +1,5 @@
 """The stages of this group, each after those whose tables it reads."""
 
-from pipelines.forecasts.capacity import forecast_capacity_out
 from pipelines.forecasts.changes.stage import explain_changes
 from pipelines.forecasts.eaf import forecast_yearly_eaf
 from pipelines.forecasts.elements import forecast_elements
@@ -22,7 +21,6 @@ STAGES = (
     forecast_yearly_eaf,
     explain_changes,
     summarise_units,
-    forecast_capacity_out,
     advise_maintenance,
     forecast_reliability_growth,
     trace_life_cycles,

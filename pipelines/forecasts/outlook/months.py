@@ -15,11 +15,12 @@ from pipelines.forecasters.outlook.parts import loss_part_rows, loss_parts
 from pipelines.forecasters.outlook.published import eaf_interval, exposure, with_champions
 from pipelines.forecasters.protocol import Periods, predict
 from pipelines.forecasters.semi_markov import FORCED, fit_outlook, monthly_steps
+from pipelines.forecasts.outlook.capacity import capacity_rows
 from pipelines.forecasts.outlook.live import hours_to_retirement, loss_champions, share_before
 from pipelines.history.calendar import MONTHS_AHEAD, coming_edges, first_days
 from pipelines.history.known import SETTINGS, KnownHistory
 from relmodels.outlook import KINDS, Outlook, SemiMarkovOutlook
-from schemas.forecasts import OutageCountForecast
+from schemas.forecasts import CapacityForecast, OutageCountForecast
 from schemas.losses import LossParts
 from schemas.outlook import AdequacyUnit, AvailabilityForecast
 from schemas.performance import UnitEafForecast
@@ -34,6 +35,7 @@ _SCHEDULED = tuple(kind for kind in KINDS if kind.startswith(("planned", "mainte
         published(AvailabilityForecast),
         published(OutageCountForecast),
         published(AdequacyUnit),
+        published(CapacityForecast),
         side(LossParts),
         side(UnitEafForecast, "eaf_of_this_year"),
     ],
@@ -59,7 +61,11 @@ def forecast_months(context: Context) -> Given:
     context.db.register("month_figures", pd.DataFrame(months))
     context.db.register("rest_of_year", _rest_of_year(known, projected, exists))
     context.script("months.sql")
-    return {"loss_parts": loss_part_rows(known, loss_parts(known))}
+    if (capacity := capacity_rows(known, projected, exists)).empty:
+        context.notes.append(
+            "No unit has both a capacity and known causes, so no MW out is forecast."
+        )
+    return {"forecast_capacity": capacity, "loss_parts": loss_part_rows(known, loss_parts(known))}
 
 
 def _shares(projected: Outlook, edges: Floats) -> dict[str, Floats]:

@@ -1,20 +1,18 @@
-"""A block's outages and deratings as stops, and its unavailable capacity at sampled hours."""
+"""A block's outages and deratings as stops, and its unavailable capacity by the hour."""
 
 import numpy as np
 import pyarrow as pa
 import xxhash
 
 from pipelines.core.arrays.columns import table_of, taken
-from pipelines.core.arrays.groups import Integers, bounds, changes, month_numbers, picked
+from pipelines.core.arrays.groups import Integers, bounds, changes, in_hours, month_numbers, picked
 from pipelines.core.arrays.rows import Rows
 from pipelines.history.calendar import FOREVER
 from pipelines.statistics.deratings import Deratings
-from pipelines.timeline.states import CODES, DERATINGS, PLANNED, is_down
+from pipelines.timeline.states import CODES, DERATINGS, FORCED, PLANNED, is_down
 from schemas.extracts import OUTAGE_STATES
 from schemas.history import HistoryLoss
 
-# MW unavailable are sampled at this interval, which comes round to every hour of the day.
-SLOT_HOURS = 7
 _SOURCE = ("component", "source_file", "source_row")
 OUTAGE_COLUMNS = ("start", "end", "state", "restored", *_SOURCE)
 SEGMENT_COLUMNS = ("start", "end", "month", "state", *DERATINGS)
@@ -105,18 +103,19 @@ def _numbers_for(texts: pa.DictionaryArray, rows: Integers) -> Integers:
     )
 
 
-def sampled_losses(units: Rows, segments: Rows) -> pa.Table:
+def hourly_losses(units: Rows, segments: Rows) -> pa.Table:
     """Gives the rows of history_losses."""
     state = segments.codes("state", CODES)
     lost = np.where(is_down(state), 1, sum(segments[name] for name in DERATINGS))
-    first, end = (np.ceil(segments[edge] / 3600e6 / SLOT_HOURS) for edge in ("start", "end"))
+    first, end = (np.ceil(in_hours(segments[edge])) for edge in ("start", "end"))
     columns = {
         "id": units["id"][segments.unit],
         "known_from": month_numbers(segments["month"]),
         "known_until": np.full(len(segments), FOREVER),
-        "first_slot": first,
-        "end_slot": end,
+        "first_hour": first,
+        "end_hour": end,
         "lost": lost,
+        "forced_outage": 1.0 * (state == FORCED),
         "planned": np.where(is_down(state), state == PLANNED, segments["planned_derating"]),
     }
     rows = np.flatnonzero((lost > 0) & (first < end))

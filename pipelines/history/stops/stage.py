@@ -48,7 +48,7 @@ def gather_stops(context: Context) -> Iterator[Given]:
     def of_block(units: Rows, outages: Rows, events: Rows, segments: Rows) -> list[pa.Table]:
         partial = deratings.Deratings(events, context.settings.exclude_outside_control)
         return [
-            spans.sampled_losses(units, segments),
+            spans.hourly_losses(units, segments),
             spans.outage_spans(units, outages, partial),
             spans.derating_spans(units, partial),
         ]

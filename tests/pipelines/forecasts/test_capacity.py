@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from pipelines.fits.capacity.model import independent_percentiles
 from tests.support.homes import make_home, table
 from tests.support.simulated import START, inbox, outages, renewals
 
@@ -32,20 +31,6 @@ def home(tmp_path_factory):
         storms = np.array(STORMS[fleet])
         events.append(outages(unit, storms[rng.random(len(storms)) < 0.5], 48))
     return make_home(tmp_path_factory.mktemp("capacity"), inbox(events, fleets, "2022-12"))
-
-
-def test_percentiles_of_independent_units_equal_the_capacity_outage_table():
-    capacity, chance = np.array([50.0, 120, 300, 300, 800]), np.array([0.2, 0.1, 0.05, 0.08, 0.03])
-    out = np.array(list(product([0, 1], repeat=5)))
-    order = np.argsort(out @ capacity)
-    below = np.where(out, chance, 1 - chance).prod(axis=1)[order].cumsum()
-    expected = (out @ capacity)[order][below.searchsorted([0.9, 0.99])]
-    assert independent_percentiles(capacity, chance) == pytest.approx(expected)
-
-
-def test_percentiles_of_many_equal_units_are_binomial():
-    found = independent_percentiles(np.full(2000, 100.0), np.full(2000, 0.05))
-    assert found == pytest.approx(100 * stats.binom.ppf([0.9, 0.99], 2000, 0.05), abs=100)
 
 
 def test_a_fleet_whose_units_fail_alone_gets_binomial_percentiles(home):
