@@ -99,12 +99,18 @@ class _Hours(Schema):
 
 class _UnitHours(_Hours):
     unit: Text = text("The unit.")
+    mean_capacity_mw: Number = number(
+        "Its capacity in the period, if known.",
+        gt=0,
+        nullable=True,
+        derived_from="units.capacity_mw capacities.capacity_mw",
+    )
 
 
 class _FleetHours(_Hours):
     fleet: Text = text("The fleet.")
     units: Count = count("Units observed in the period.", ge=1)
-    capacity_weighted: Flag = flag("False if a unit has no capacity, so that all weigh the same.")
+    capacity_weighted: Flag = flag("False if no unit has a capacity, so that all weigh the same.")
 
 
 class MonthlyAvailability(_UnitHours):

@@ -79,7 +79,7 @@ class Report(Schema):
     stacked_deratings: Flag = flag("Whether the MW left allow for every earlier derating.")
     join_seconds: Count = count("Rows at most this far apart have no service between them.")
     unique_codes: Flag = flag("Whether a unit_code is one unit, whatever its name.")
-    uses: Text = text("Its shape, and the rarer columns in which it has values.")
+    uses: Text = text("Its shape, its profile's rarer rules, and the rarer columns with values.")
     reported_at: Instant = instant("Instant of a snapshot, in UTC.", nullable=True)
 
 

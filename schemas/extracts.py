@@ -40,6 +40,7 @@ class UnitRecord(Schema):
     commissioned: Date = date("First day of commercial operation.", nullable=True)
     observed_from: Date = date("Day from which its events are complete.", nullable=True)
     retired: Date = date("First day on which it no longer exists.", nullable=True)
+    valid_from: Date = date("First day on which these capacities hold.", nullable=True)
     stated_columns: Text = text("The columns that the file has; the others keep older values.")
 
     @pa.dataframe_check(error="dependable_mw is above capacity_mw")

@@ -30,7 +30,7 @@ class Unit(Schema):
     unit: Text = text("The unit's name, as its register spells it, or else most of its records.")
     fleet: Text = text('The group of like units that it is pooled with, or "unassigned".')
     plant: Text = text("The plant that it stands in.", nullable=True)
-    capacity_mw: Number = number("Capacity. Empty if no extract gives it.", gt=0, nullable=True)
+    capacity_mw: Number = number("Capacity at as_of, if an extract gives it.", gt=0, nullable=True)
     dependable_mw: Number = number("Capacity less seasonal limits, if given.", gt=0, nullable=True)
     commissioned: Date = date("First day of commercial operation.", nullable=True)
     observed_from: Date = date("Day from which its events are complete, if stated.", nullable=True)
@@ -42,6 +42,22 @@ class Unit(Schema):
     unit_key: Text = text("The name without case and spaces. It is the same in every vintage.")
     source_file: Text = text("The extract that last described it, or first named it.")
     source_row: Count = count("Line or row in that extract.")
+
+
+class Capacity(Schema):
+    """One row per stretch of one capacity, for each unit whose register gives a change."""
+
+    class Config:
+        name = "capacities"
+
+    unit: Text = text("The unit.")
+    unit_key: Text = text("The name without case and spaces.")
+    valid_from: Date = date("The first day.")
+    valid_until: Date = date("The day after the last.")
+    opens: Instant = instant("The first instant, in UTC.")
+    closes: Instant = instant("The first instant after it, in UTC.")
+    capacity_mw: Number = number("Capacity.", gt=0, nullable=True)
+    dependable_mw: Number = number("Capacity less seasonal limits, if given.", gt=0, nullable=True)
 
 
 class Event(Sourced):

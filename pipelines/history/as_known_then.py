@@ -19,7 +19,7 @@ from pipelines.statistics.eaf import gather_eaf
 from pipelines.timeline.stages import STAGES as TIMELINE
 
 _STAGES = (*TIMELINE, count_hours, gather_eaf)
-READS = ("twin_coverage", "twin_origins", "events", "performance", "reports")
+READS = ("twin_coverage", "twin_origins", "events", "performance", "capacities", "reports")
 SETTINGS = tuple(dict.fromkeys(name for stage in _STAGES for name in stage.settings))
 
 

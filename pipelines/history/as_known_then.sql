@@ -27,6 +27,8 @@ create view as_known_then.units as
 select units.* replace (name as unit) from main.units join version_names using (unit);
 create view as_known_then.events as
 select events.* replace (name as unit) from main.events join version_names using (unit);
+create view as_known_then.capacities as
+select capacities.* replace (name as unit) from main.capacities join version_names using (unit);
 create view as_known_then.coverage as select * replace (twin::varchar as unit) from twin_coverage;
 create view as_known_then.performance as
 select performance.* replace (name as unit) from main.performance join version_names using (unit);

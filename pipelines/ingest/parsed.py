@@ -188,6 +188,14 @@ def _as_read(file: InboxFile, data: bytes | Problem, extract: Extract) -> InboxF
     return replace(file, sha256="") if data.message.startswith(_CANNOT_OPEN) else file
 
 
+def _rare_rules(table: Table) -> list[str]:
+    used = {
+        "parts": table.profile.rows_are_parts,
+        "add-to-outage": table.profile.overlapping_deratings == "add-to-outage",
+    }
+    return [name for name, is_used in used.items() if is_used]
+
+
 def _rare_columns(table: Table) -> list[str]:
     """Those with a value, so that the SQL for the others can be left out."""
     columns = {name: table.records[name] for name in _RARE if name in table.records}
@@ -221,7 +229,7 @@ def _facts(file: InboxFile, extract: Extract) -> dict[str, Any]:
                 "stacked_deratings": table.profile.overlapping_deratings == "stacked",
                 "join_seconds": round(60 * table.profile.join_minutes),
                 "unique_codes": table.profile.unique_codes,
-                "uses": " ".join([table.profile.shape, *_rare_columns(table)]),
+                "uses": " ".join([table.profile.shape, *_rare_rules(table), *_rare_columns(table)]),
                 "reported_at": table.reported_at and str(table.reported_at),
             }
             for table in extract.tables

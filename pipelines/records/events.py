@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from pipelines.core.stage import Context, Given, published, side, stage, working
 from pipelines.records.features import declare_features
+from pipelines.records.observed.holes import RARE_CHANCE, find_unreported_months
 from pipelines.records.ordering import events_in_order
 from pipelines.records.stacking import size_stacked_deratings
 from schemas.deliveries import Notice, Quarantine
@@ -12,7 +13,7 @@ from schemas.timeline import Coverage, Event, SupersededEvent, Unobserved
 
 
 @stage(
-    reads=["event_records", "units", "reports", "files", "unknown_states"],
+    reads=["event_records", "units", "capacities", "reports", "files", "unknown_states"],
     settings=["count_silence_as_service"],
     writes=[
         published(Event),
@@ -36,11 +37,14 @@ def resolve_events(context: Context) -> Iterator[Given]:
     context.script("supersede.sql")
     size_stacked_deratings(context)
     context.script("plans.sql")
+    context.script("shapes.sql")
+    context.script("curtailments.sql")
     context.script("events.sql")
     # Tables that are only tried are not stored, and need no order.
     for part in events_in_order(context) if context.stored else ():
         yield {"events": part}
-    context.script("reported.sql")
+    find_unreported_months(context)
+    context.script("observed/reported.sql", rare_chance=RARE_CHANCE)
     context.script("observed/watched.sql")
     context.script("observed/silences.sql")
     context.script("observed/coverage.sql")

@@ -4,7 +4,7 @@ from pipelines.core.stage import Context, published, stage
 from schemas.performance import Performance
 
 
-@stage(reads=["performance_records", "units"], writes=[published(Performance)])
+@stage(reads=["performance_records", "units", "capacities"], writes=[published(Performance)])
 def resolve_performance(context: Context) -> None:
     """Keep the newest figure for each unit and period that has ended."""
     context.script("performance.sql")

@@ -3,10 +3,19 @@
 create view performance as
 with newest as (
     select
-        units.unit, period, period_months, eaf_pct, without_deratings, age, outage_count, period_hours, capacity_mw,
+        units.unit, period, period_months, eaf_pct, without_deratings, age, outage_count, period_hours,
+        coalesce(resized.capacity_mw, units.capacity_mw) as capacity_mw,
         first(generation_mwh ignore nulls) over by_delivery as generation_mwh,
         performance_records.source_file, source_sheet, performance_records.source_row
     from performance_records join units using (unit_key)
+    left join (
+        select unit_key, period, period_months, sum(days * capacity_mw) / sum(days) as capacity_mw
+        from (
+            select *, least(valid_until, (period + to_months(period_months::int))::date) - greatest(valid_from, period) as days
+            from capacities join (select distinct unit_key, period, period_months from performance_records) using (unit_key)
+        )
+        where days > 0 group by all
+    ) as resized using (unit_key, period, period_months)
     where period + to_months(period_months::int) <= least(getvariable('as_of') + 1, getvariable('now')::timestamp)
     window by_delivery as (
         partition by unit_key, period, period_months order by delivery desc, source_sheet desc

@@ -6,13 +6,14 @@ select month, timezone, least(to_utc(month + interval 1 month, timezone), cutoff
 from (select distinct month, timezone from reports where month <= getvariable('as_of'));
 
 create view known_records as
-select r.* replace (coalesce(u.unit, r.unit) as unit, coalesce(r.capacity_mw, u.capacity_mw) as capacity_mw),
-    is_partial(derate_mw, available_mw, power_pct, coalesce(r.capacity_mw, u.capacity_mw)) as derating,
-    dependable_mw, d.cutoff, coalesce(reported_at, month_end) as known_at,
+select r.* replace (coalesce(u.unit, r.unit) as unit, coalesce(r.capacity_mw, c.capacity_mw, u.capacity_mw) as capacity_mw),
+    traits_of(state, derate_mw, available_mw, power_pct, coalesce(r.capacity_mw, c.capacity_mw, u.capacity_mw)) as traits,
+    if(c.unit is null, u.dependable_mw, c.dependable_mw) as dependable_mw, d.cutoff, coalesce(reported_at, month_end) as known_at,
     (coalesce(sequence, -1), known_at, rank_in_month(revision, delivery)) as rank
 from event_records as r
 join deliveries_known as d using (month, timezone)
 left join known_units as u using (unit_key)
+left join capacities as c on c.unit_key = r.unit_key and c.opens <= r.start and r.start < c.closes
 where shape in ('interval', 'snapshot') and known_at <= d.cutoff;
 
 create table snapshots as
@@ -33,7 +34,7 @@ create macro lost_share(derate_mw, available_mw, power_pct, capacity_mw, dependa
 create table booked_records as
 select
     unit, unit_key, feed, shape, event_id, sequence, rank, start, "end", expected_end, state, derate_mw, capacity_mw,
-    derating, issued_at, reported_at, known_at, cutoff, source_file, source_sheet, source_row,
+    traits, issued_at, reported_at, known_at, cutoff, source_file, source_sheet, source_row,
     lost_share(derate_mw, available_mw, power_pct, capacity_mw, dependable_mw) as lost_fraction
 from known_records
 where state in ('planned', 'maintenance') and start >= known_at
@@ -57,9 +58,9 @@ with successors as (
         new.issued_at > old.issued_at,
         new.known_at > old.known_at or (
             new.known_at = old.known_at and new.rank > old.rank
-            and (new.state = 'withdrawn' or (new.state, new.derating) = (old.state, old.derating))
+            and (new.state = 'withdrawn' or (new.state, new.traits.derating) = (old.state, old.traits.derating))
         )
-    ) and not are_apart(old.unit_key, old.start, new.month, old.state, old.derating, new.state, new.derating)
+    ) and not are_apart(old.unit_key, old.start, new.month, old.traits, new.traits)
     union all
     select booking, new.known_at
     from booked as old join known_records as new using (feed, event_id, start)

@@ -14,6 +14,12 @@ create macro rank_in_month(revision, delivery) as (coalesce(revision, 0) << 20) 
 create macro is_partial(derate_mw, available_mw, power_pct, capacity_mw) as
     coalesce(derate_mw, nullif(available_mw, 0), nullif(power_pct, 0)) is not null and not coalesce(derate_mw >= capacity_mw, false);
 
+create macro traits_of(state, derate_mw, available_mw, power_pct, capacity_mw) as {
+    'state': state,
+    'derating': is_partial(derate_mw, available_mw, power_pct, capacity_mw),
+    'size': if(is_partial(derate_mw, available_mw, power_pct, capacity_mw), coalesce(derate_mw, available_mw, power_pct), 0)
+};
+
 create view sized as
 select
     r.* exclude (unit, timezone, capacity_mw),
@@ -21,12 +27,14 @@ select
     u.unit_number,
     u.timezone,
     u.cutoff,
-    coalesce(r.capacity_mw, u.capacity_mw) as capacity_mw,
-    u.dependable_mw,
+    coalesce(r.capacity_mw, c.capacity_mw, u.capacity_mw) as capacity_mw,
+    if(c.unit is null, u.dependable_mw, c.dependable_mw) as dependable_mw,
     place_of(r.delivery, r.source_sheet, r.source_row, r.source_part) as place,
-    coalesce(r.derate_mw > coalesce(r.capacity_mw, u.capacity_mw) * (1 + 1e-9) and r.state <> 'withdrawn', false) as impossible
+    coalesce(r.derate_mw > coalesce(r.capacity_mw, c.capacity_mw, u.capacity_mw) * (1 + 1e-9) and r.state <> 'withdrawn', false) as impossible
 from event_records as r
-join known_units as u using (unit_key);
+join known_units as u using (unit_key)
+-- An event is measured against the capacity at its start.
+left join capacities as c on c.unit_key = r.unit_key and c.opens <= r.start and r.start < c.closes;
 
 create view impossible_rows as
 select
@@ -47,7 +55,7 @@ create table repeated_starts as select hash(unit_key, start) from event_records 
 create table rivals as
 select
     place, rank_in_month(sized.revision, sized.delivery) as delivery, unit_key, feed, shape, start, event_id, state,
-    is_partial(derate_mw, available_mw, power_pct, capacity_mw) as derating, month, issued_at,
+    traits_of(state, derate_mw, available_mw, power_pct, capacity_mw) as traits, traits['derating'] as derating, month, issued_at,
     coalesce(reported_at, month::timestamp) as stated_at,
     case when shape in ('interval', 'snapshot') then coalesce(sequence, -1) else -1 end as revision,
     state is not distinct from 'withdrawn' as withdrawn,
@@ -108,21 +116,31 @@ from same_start semi join (
     having min(delivery) < max(delivery) or min(stated_at) < max(stated_at) or min(issued_at) < max(issued_at)
 ) using (unit_key, start);
 
--- Rows that were delivered side by side are different events, so correcting one leaves the other.
--- Two outages cannot both hold, and a state that changes between messages is no second event.
+-- Rows of one start that came side by side are different events, so correcting one leaves the other.
+-- An outage and a derating may come in two files of a month. Two outages cannot both hold.
 create table side_by_side as
-with stated as (select distinct unit_key, start, month, stated_at, state, derating from contested where shape = 'interval' and reported_at is null and not withdrawn)
-select unit_key, start, one.state, one.derating, other.state as other_state, other.derating as other_derating, min(month) as since
-from stated as one join stated as other using (unit_key, start, month)
-where one.derating <> other.derating or (
-    one.state <> other.state and one.stated_at = other.stated_at and (one.derating or not (is_down(one.state) and is_down(other.state)))
+with stated as (
+    select distinct unit_key, start, month, coalesce(reported_at, month) as occasion, stated_at, delivery, traits
+    from contested where shape in ('interval', 'snapshot') and not withdrawn
+)
+select unit_key, start, one.traits, other.traits as other_traits, min(one.month) as since
+from stated as one join stated as other using (unit_key, start, occasion)
+where one.traits.derating <> other.traits.derating or (
+    one.stated_at = other.stated_at and one.traits <> other.traits
+    and (one.traits.state <> other.traits.state or one.delivery = other.delivery)
+    and (one.traits.derating or not (is_down(one.traits.state) and is_down(other.traits.state)))
 )
 group by all;
 
-create macro are_apart(key, began, delivered, old_state, old_derating, new_state, new_derating) as exists (
+create macro likeness(a, b) as
+    4 * (a['derating'] = b['derating'])::integer + (a['state'] = b['state'])::integer + (a['size'] = b['size'])::integer;
+
+-- Whether an earlier and a later row each take after another of two that came side by side.
+create macro are_apart(key, began, delivered, earlier, later) as exists (
     from side_by_side as s
-    where (s.unit_key = key and s.start = began and s.derating = old_derating and s.other_derating = new_derating)
-        and s.since <= delivered and (old_derating <> new_derating or (s.state = old_state and s.other_state = new_state))
+    where s.unit_key = key and s.start = began and s.since <= delivered
+        and likeness(s.traits, earlier) > likeness(s.other_traits, earlier)
+        and likeness(s.other_traits, later) > likeness(s.traits, later)
 );
 
 -- Files of one month are not corrections of one another as a matter of course: there the later name
@@ -130,7 +148,7 @@ create macro are_apart(key, began, delivered, old_state, old_derating, new_state
 insert into replaced
 with newest as (
     select
-        unit_key, start, state, derating, shape, event_id is null as nameless,
+        unit_key, start, state, derating, traits, shape, event_id is null as nameless,
         max((stated_at, delivery, place)) as top, max(month) as month
     from contested group by all
 )
@@ -146,7 +164,7 @@ where (old.event_id is null or new.nameless)
         or (old.state, old.derating) = (new.state, new.derating)
     )
     and old.place not in (select place from replaced)
-    and not are_apart(old.unit_key, old.start, new.month, old.state, old.derating, new.state, new.derating)
+    and not are_apart(old.unit_key, old.start, new.month, old.traits, new.traits)
 group by all;
 
 create view current_records as

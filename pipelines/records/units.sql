@@ -3,7 +3,7 @@
 create table register as
 select
     *,
-    {'delivery': delivery, 'sheet': source_sheet, 'line': source_row} as place,
+    {'delivery': delivery, 'sheet': source_sheet, 'since': coalesce(valid_from, date '1900-01-01'), 'line': source_row} as place,
     case when month > min(month) over (partition by feed) then month else date '1900-01-01' end as speaks_from
 from unit_records;
 
@@ -75,12 +75,41 @@ group by unit_key;
 create macro stated(value, name, columns, place) as
     arg_max_null(value, place) filter (list_contains(string_split(columns, ' '), name));
 
-create table registered_units as
-with known as (
-    from register
-    where speaks_from <= getvariable('as_of') or unit_key in (select unit_key from event_units union select unit_key from performance_units)
-    qualify speaks_from <= greatest(getvariable('as_of'), min(speaks_from) over (partition by unit_key))
+create table known_register as
+from register
+where speaks_from <= getvariable('as_of') or unit_key in (select unit_key from event_units union select unit_key from performance_units)
+qualify speaks_from <= greatest(getvariable('as_of'), min(speaks_from) over (partition by unit_key));
+
+-- A row without valid_from corrects the capacity that holds in its inbox month. In the unit's first
+-- register, or beside rows with valid_from, it gives the capacity before any change.
+create table capacity_rows as
+with sized as (
+    select *, delivery = min(delivery) over (partition by unit_key) or count(valid_from) over (partition by unit_key, delivery) > 0 as is_origin
+    from known_register where contains(stated_columns, '_mw')
 )
+select sized.*, coalesce(sized.valid_from, if(is_origin, null, dated.valid_from), date '1900-01-01') as since
+from sized
+asof left join (select distinct unit_key, valid_from from sized where valid_from is not null) as dated
+    on dated.unit_key = sized.unit_key and dated.valid_from <= last_day(sized.month);
+
+create table capacity_steps as
+with steps as (
+    select unit_key, since,
+        stated({'mw': capacity_mw}, 'capacity_mw', stated_columns, place) as whole,
+        stated({'mw': dependable_mw}, 'dependable_mw', stated_columns, place) as dependable
+    from capacity_rows group by unit_key, since
+    qualify since <= greatest(getvariable('as_of'), min(since) over (partition by unit_key))
+)
+select
+    unit_key,
+    if(row_number() over in_time = 1, date '1900-01-01', since) as valid_from,
+    lead(since, 1, date '2999-01-01') over in_time as valid_until,
+    (last_value(whole ignore nulls) over in_time).mw as capacity_mw,
+    (last_value(dependable ignore nulls) over in_time).mw as dependable_mw
+from steps
+window in_time as (partition by unit_key order by since);
+
+create table registered_units as
 select
     unit_key,
     min(speaks_from) as speaks_from,
@@ -90,12 +119,13 @@ select
     ) as newest,
     stated(fleet, 'fleet', stated_columns, place) as fleet,
     stated(plant, 'plant', stated_columns, place) as plant,
-    stated(capacity_mw, 'capacity_mw', stated_columns, place) as capacity_mw,
-    stated(dependable_mw, 'dependable_mw', stated_columns, place) as dependable_mw,
+    any_value(latest.capacity_mw) as capacity_mw,
+    any_value(latest.dependable_mw) as dependable_mw,
     stated(commissioned, 'commissioned', stated_columns, place) as commissioned,
     stated(observed_from, 'observed_from', stated_columns, place) as observed_from,
     stated(retired, 'retired', stated_columns, place) as retired
-from known
+from known_register
+left join (from capacity_steps where valid_until > getvariable('as_of')) as latest using (unit_key)
 group by unit_key;
 
 create view units as
@@ -127,6 +157,9 @@ with merged as (
     full join performance_units as p using (unit_key)
     left join retirements using (unit_key)
 )
-select * replace (min(fleet) over (partition by name_key(fleet)) as fleet)
+select * replace (
+    min(fleet) over (partition by name_key(fleet)) as fleet,
+    arg_min(plant, (plant in (upper(plant), lower(plant)), plant)) over (partition by name_key(plant)) as plant
+)
 from merged
 where first_heard <= getvariable('as_of');

@@ -48,6 +48,7 @@ _COLUMNS = (
     *("failure", "failed_start", "forced_began", "outside_control", "outside_derating", *DERATINGS),
 )
 _GENERATED = ("period", "generation_mwh", "potential_mwh")
+_SIZES = ("capacity_mw", "seasonal_share")
 _OF_UNITS, _OF_FLEETS = (
     (MonthlyAvailability, YearlyAvailability),
     (MonthlyFleetAvailability, YearlyFleetAvailability),
@@ -59,7 +60,7 @@ _PERIOD_BITS = 20
 
 
 @stage(
-    reads=["timeline", "units", "performance"],
+    reads=["timeline", "units", "capacities", "performance"],
     writes=[
         published(MonthlyAvailability),
         published(YearlyAvailability, after="availability_monthly"),
@@ -76,9 +77,10 @@ _PERIOD_BITS = 20
 def count_hours(context: Context) -> Iterator[Given]:
     """Count the hours of IEEE 762, and derive its indices."""
     context.script("availability.sql")
-    generated = dict.fromkeys(("generated_monthly", "generated_yearly"), _GENERATED)
+    given = {"resized": ("period", *_SIZES)}
+    given |= dict.fromkeys(("generated_monthly", "generated_yearly"), _GENERATED)
     pooled = []
-    for tables, own in by_blocks(context, _count, "sized_units", timeline=_COLUMNS, **generated):
+    for tables, own in by_blocks(context, _count, "sized_units", timeline=_COLUMNS, **given):
         pooled.append(own)
         yield tables
     fleets = context.db.sql("select distinct fleet from sized_units order by 1").to_arrow_table()
@@ -88,27 +90,43 @@ def count_hours(context: Context) -> Iterator[Given]:
         yield {schema.table_name(): table_of(schema, columns)}
 
 
-def _count(units: Rows, segments: Rows, *generated: Rows) -> tuple[Given, list[Sums]]:
+def _count(
+    units: Rows, segments: Rows, resized: Rows, *generated: Rows
+) -> tuple[Given, list[Sums]]:
     monthly = _monthly(segments)
     unit, month = _unpacked(monthly["key"])
     yearly = _added_up(monthly | {"key": unit << _PERIOD_BITS | month // 12})
     yearly = {name: values.round(9) for name, values in yearly.items()}
+    _add_sizes(units, resized, monthly, yearly)
     tables, pooled = {}, []
     for schema, hours, given in zip(_OF_UNITS, (monthly, yearly), generated, strict=True):
         unit, period = _unpacked(hours["key"])
         places = places_in(on_axis(given.unit, given["period"]), on_axis(unit, period))
         hours |= {name: picked(given[name], places, np.nan) for name in _GENERATED[1:]}
-        hours["seasonal_derated_hours"] = indices.seasonal_hours(
-            hours, units["seasonal_share"][unit]
-        )
+        hours["seasonal_derated_hours"] = indices.seasonal_hours(hours, hours["seasonal_share"])
         ratios = indices.ratios(hours)
         figures = {name: indices.percent(*ratio) for name, ratio in ratios.items()}
         figures["capacity_factor_pct"] = 100 * hours["generation_mwh"] / hours["potential_mwh"]
+        figures["mean_capacity_mw"] = hours["capacity_mw"]
         figures["unit"] = coded(units.table["unit"].combine_chunks(), unit)
         tables[schema.table_name()] = table_of(schema, _published(hours, figures))
         key = units["fleet_id"][unit] << _PERIOD_BITS | period
-        pooled.append(_pooled(key, hours, ratios, units["capacity_mw"][unit]))
+        pooled.append(_pooled(key, hours, ratios, hours["capacity_mw"]))
     return tables, pooled
+
+
+def _add_sizes(units: Rows, resized: Rows, monthly: Sums, yearly: Sums) -> None:
+    """A year has the mean of its months, by their hours."""
+    (unit, month), (owner, _) = _unpacked(monthly["key"]), _unpacked(yearly["key"])
+    places = places_in(on_axis(resized.unit, resized["period"]), on_axis(unit, month))
+    own = np.flatnonzero(places >= 0)
+    year = yearly["key"].searchsorted(unit[own] << _PERIOD_BITS | month[own] // 12)
+    available = monthly["service_hours"] + monthly["reserve_hours"]
+    for name, weight in zip(_SIZES, (monthly["period_hours"], available), strict=True):
+        monthly[name], yearly[name] = units[name][unit], units[name][owner]
+        monthly[name][own] = resized[name][places[own]]
+        top, bottom = (sums(year, w[own], len(owner)) for w in (weight * monthly[name], weight))
+        np.divide(top, bottom, out=yearly[name], where=bottom > 0)
 
 
 def _monthly(rows: Rows) -> Sums:
@@ -171,7 +189,8 @@ def _added_up(parts: Sums) -> Sums:
 def _pooled(
     key: Integers, hours: Sums, ratios: dict[str, tuple[Floats, Floats]], capacity: Floats
 ) -> Sums:
-    """Both with and without weights, since another block may have a unit with no capacity."""
+    """Both with and without weights, since the fleet may have no capacity in any block."""
+    capacity = np.nan_to_num(capacity)
     parts = {
         n: v for n, v in hours.items() if n.endswith("_hours") or n in (*_COUNTS, "causes_unknown")
     }
@@ -183,7 +202,7 @@ def _pooled(
 
 
 def _of_fleets(total: Sums, fleets: pa.Array) -> dict[str, Any]:
-    weighted = ~np.isnan(total["capacity_mw"])
+    weighted = total["capacity_mw"] > 0
     figures = {name: values.round(6) for name, values in total.items() if name.endswith("_hours")}
     for name in (key.removesuffix(" top") for key in total if key.endswith(" top")):
         by_mw = weighted & (name != indices.UNWEIGHTED)

@@ -63,8 +63,8 @@ select
     year + first_age_less_year, sum(outage_count), bool_or(reported), fleet,
     fleet in (select fleet from unit_series where current)
 from (
-    select *, hours * if(bool_and(capacity_mw is not null) over (partition by fleet, year), capacity_mw, 1) as weight
-    from unit_years
+    select *, hours * if(count(capacity_mw) over (partition by fleet, year) > 0, coalesce(mean_capacity_mw, capacity_mw), 1) as weight
+    from unit_years left join (select unit, year, mean_capacity_mw from availability_yearly) using (unit, year)
 )
 -- A fleet starts at the mean age of the units of its first year. Newcomers do not make it younger.
 join (

@@ -52,7 +52,7 @@ with own as (
             / sum(period_hours) filter (failures is not null), 6) as past_forced_pct
     from availability_monthly join units using (unit) where in_past_year(month) group by all
 ), weighted as (
-    select *, past_hours * if(bool_and(capacity_mw is not null) over (partition by fleet), capacity_mw, 1) as weight
+    select *, past_hours * if(count(capacity_mw) over (partition by fleet) > 0, capacity_mw, 1) as weight
     from own
 )
 select

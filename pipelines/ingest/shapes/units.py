@@ -20,6 +20,7 @@ def _convert(rows: Rows) -> pd.DataFrame:
     ]
     fleet, units, codes = rows.name("fleet"), rows.unit(), rows.unit_code()
     subject = pd.DataFrame({"unit": units, "unit_code": codes, "utility_code": rows.utility_code()})
+    subject["valid_from"] = rows.date("valid_from")
     key = [field for field in subject if field == "unit" or rows.has(field)]
     if rows.count_distinct() > 1.5 * len(subject.dropna(how="all").drop_duplicates()) + 1:
         raise Unreadable(
@@ -37,6 +38,11 @@ def _convert(rows: Rows) -> pd.DataFrame:
             "stated_columns": " ".join(stated),
         }
     )
+    if (is_dated := records["valid_from"].notna()).any():
+        # A row about a change need not repeat what stays.
+        filled = records.loc[is_dated, stated].notna()
+        words = [" ".join(filled.columns[row]) for row in filled.to_numpy()]
+        records.loc[is_dated, "stated_columns"] = words
     return reject_contradictions(rows, records, *key)
 
 
@@ -47,7 +53,7 @@ UNITS = Shape(
     convert=_convert,
     texts=("unit", "unit_suffix", "unit_code", "utility_code", "fleet", "plant"),
     numbers=("capacity_mw", "dependable_mw"),
-    times=_DAYS,
+    times=(*_DAYS, "valid_from"),
     template="unit,fleet,plant,capacity_mw,commissioned,observed_from,retired\n"
     "Example 1,gas,Example,200,2009-05-01,2024-01-01,\n",
 )

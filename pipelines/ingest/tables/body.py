@@ -14,18 +14,15 @@ from pipelines.ingest.grids.grid import Block
 from pipelines.ingest.grids.regular import split_regular
 from pipelines.ingest.grids.sheet import HEADER_SEARCH_ROWS, Sheet
 from pipelines.ingest.tables.recognise import Match
+from pipelines.ingest.tables.subtotals import TOTAL_WORD, subtotals
 from pipelines.ingest.values import dates
 
-_TOTAL_WORD = (
-    r"(?:grand |sub)?(?:totals?|sum|summe|gesamt|celkem|součet|ukupno|razem|итого|всего|合计|总计"
-    r"|小计|(?:fleet )?average|průměr|среднее|平均)"
-)
 _TOTAL = re.compile(
-    _TOTAL_WORD + r"\s*(?:[:：].*|rows.*|records.*|events.*|units.*|(?:for|za|по|за) .*)?",
+    TOTAL_WORD + r"\s*(?:[:：].*|rows.*|records.*|events.*|units.*|(?:for|za|по|за) .*)?",
     re.IGNORECASE,
 )
 # How the first text of a row that is no record can begin.
-_SUSPECT = f"(?i)^(?:$|\ufeff|# |--|==|```|{_TOTAL_WORD})"
+_SUSPECT = f"(?i)^(?:$|\ufeff|# |--|==|```|{TOTAL_WORD})"
 _LABEL = re.compile(
     r".*[:：]$|[^\d:：]{1,40}(?:: |：)"
     r"|(?:generated|exported|printed|created|prepared|source|notes?|page|rows|records"
@@ -63,6 +60,9 @@ def body_of(sheet: Sheet, match: Match) -> Body:
         if position >= match.profile.footer_rows:
             passed_over.append((int(block.lines[-1]), _joined(block.row(-1))))
         block = block[:-1]
+    if sums := subtotals(block, match):
+        passed_over += [(int(block.lines[index]), _joined(block.row(index))) for index in sums]
+        block = block[np.isin(np.arange(len(block)), sums, invert=True)]
     return Body(block, passed_over)
 
 

@@ -1,7 +1,7 @@
 -- Each plant against its fleet. Where it has units of several fleets, those are mixed as its units are.
 create temp table plant_rows as
 with weighted as (
-    select *, past_hours * if(bool_and(capacity_mw is not null) over (partition by plant), capacity_mw, 1) as weight
+    select *, past_hours * if(count(capacity_mw) over (partition by plant) > 0, capacity_mw, 1) as weight
     from unit_rows where plant is not null
 ), plants as (
     select

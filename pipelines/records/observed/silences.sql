@@ -52,7 +52,7 @@ with origins as (
 select
     gap, measured.unit, month,
     coalesce(busy_months >= 6 and months - busy_months >= 10 and silent_months >= 11.99
-        and silent_months * ln(1 - least(busy_months / (months - silent_months + 1), 0.95)) < -ln(20000), false) as silent
+        and silent_months * ln(1 - least(busy_months / (months - silent_months + 1), 0.95)) < ln(getvariable('rare_chance')), false) as silent
 from measured asof left join busy on busy.unit = measured.unit and edge > busy.start;
 
 create table silences as

@@ -81,3 +81,24 @@ from (
     from watched join units using (unit)
 )
 where start < "end";
+
+-- observed_from vouches for time before the source's first report. A sparse log may well begin late.
+insert into record_warnings by name
+with sources as (
+    select feed, min(start) as opens, any_value(months) as months, any_value(days) as days
+    from delivered
+    left join (select feed, count(*) as months, sum(days) as days from spanned_months group by feed) using (feed)
+    group by feed
+)
+select distinct 'early_observed_from' as kind, unit, source_file, source_row,
+    printf(
+        'observed_from reaches back before the first delivery: "%s" counts as in service from %s, though its source reports only from %s. '
+        || 'Deliver the events of that time, or make observed_from later. If there were none, set count_silence_as_service.',
+        unit, observed_from::varchar, opens::date::varchar
+    ) as message
+from (
+    select units.*, shape, opens, months, days, datediff('month', observed_from, opens) as unreported
+    from units join watchers using (unit) join sources on sources.feed = watchers.feed
+)
+where shape = 'interval' and unreported > 0 and not getvariable('count_silence_as_service')
+    and (unreported >= 12 or pow(months / (months + unreported), days) < getvariable('rare_chance'));

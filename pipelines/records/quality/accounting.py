@@ -17,6 +17,7 @@ from schemas.deliveries import Delivery, Notice, Quarantine
         "phase_records",
         "unreadable_rows",
         "reading_warnings",
+        "register_warnings",
         "record_warnings",
         "units",
         "events",
@@ -38,6 +39,7 @@ def account_for_rows(context: Context) -> None:
     """Account for every row that was read, and look for gaps, slips and sudden changes."""
     declare_features(context)
     context.script("plausibility.sql")
+    context.script("sizes.sql")
     context.script("unreported.sql")
     context.script("plans.sql")
     if len(undated := undated_warnings(context)):

@@ -1,6 +1,11 @@
 create table quarantine as from (from unreadable_rows union all from impossible_rows) order by all;
 
-create table warnings as from (from reading_warnings union all by name from record_warnings union all by name from implausible) order by all;
+create table warnings as
+from (
+    from reading_warnings union all by name from register_warnings
+    union all by name from record_warnings union all by name from implausible
+)
+order by all;
 
 create view deliveries as
 select

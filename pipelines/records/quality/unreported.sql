@@ -44,7 +44,8 @@ select 'missing_month',
         if(
             getvariable('count_silence_as_service'),
             'That time counts as if nothing had happened.',
-            'That time is unobserved. If nothing happened in a month, add a file with the header alone, with --month.'
+            'That time is unobserved. If nothing happened in a month, add a file with the header alone, with --month, '
+            || 'or set count_silence_as_service.'
         )
     )
 from (

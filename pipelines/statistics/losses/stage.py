@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from pipelines.core.arrays.blocks import by_blocks
 from pipelines.core.arrays.columns import coded, table_of
-from pipelines.core.arrays.groups import month_numbers, numbered, sums
+from pipelines.core.arrays.groups import month_numbers, numbered, on_axis, sums
 from pipelines.core.arrays.rows import Rows, sorted_texts
 from pipelines.core.stage import Context, Given, published, side, stage
 from pipelines.statistics import deratings
@@ -34,7 +34,7 @@ def attribute_losses(context: Context) -> Iterator[Given]:
         "units",
         timeline=COLUMNS,
         events=deratings.COLUMNS,
-        availability_monthly=("month", _SEASONAL),
+        availability_monthly=("month", "mean_capacity_mw", _SEASONAL),
     )
 
 
@@ -64,7 +64,7 @@ def _of_block(exclude: bool, units: Rows, segments: Rows, events: Rows, months: 
     seasons |= {name: np.full(len(own), value) for name, value in constants.items()}
     losses = _stacked(seasons, outages, placed(attribution.by_state(), outage=False))
     return {
-        "losses": _monthly(losses, names, components, units["capacity_mw"]),
+        "losses": _monthly(losses, names, components, months),
         "component_losses": _yearly(
             _stacked(placed(attribution.by_depth()), outages), names, components
         ),
@@ -76,13 +76,12 @@ def _stacked(*parts: Shares) -> Shares:
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
 
-def _monthly(
-    shares: Shares, units: pa.Array, components: pa.Array, capacity: np.ndarray
-) -> pa.Table:
+def _monthly(shares: Shares, units: pa.Array, components: pa.Array, months: Rows) -> pa.Table:
     key = (shares["unit"] << 16 | month_numbers(shares["month"])) << 1 | shares["outage"]
     key = (key << 3 | _ALPHABETICAL[shares["state"]]) << 32 | shares["component"] % 2**32
     one, group = numbered(key)
     hours, unit = sums(group, shares["hours"], len(one)).round(9), shares["unit"][one]
+    month = on_axis(months.unit, months["month"]).searchsorted(on_axis(unit, shares["month"][one]))
     columns = {
         "unit": coded(units, unit),
         "month": shares["month"][one],
@@ -91,7 +90,7 @@ def _monthly(
         "outage": shares["outage"][one],
         "events": sums(group, shares["began"], len(one)),
         "equivalent_hours": hours,
-        "mwh": hours * capacity[unit],
+        "mwh": hours * months["mean_capacity_mw"][month],
     }
     return table_of(Loss, columns)
 

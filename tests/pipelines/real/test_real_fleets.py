@@ -72,5 +72,7 @@ def test_ercot_rows_units_and_failures(tmp_path):
     failures = (
         table(home, "availability_monthly").groupby("month").failures.sum()["2023-02":"2023-06"]
     )
-    # Of 1,656, those that follow another outage within a minute are none.
-    assert failures.sum() == 1656 - 56
+    # Of 1,656, those that follow another outage within a minute are none. The separate reader
+    # misses the outages of COTTON_PAP2 on 2 March, LGE_LGE_STG on 23 May and BRAUNIG_VHB3 on
+    # 13 June, each of which leaves the report while a derating of the same start stays.
+    assert failures.sum() == 1656 - 56 + 3

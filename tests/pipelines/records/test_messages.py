@@ -79,6 +79,12 @@ SAME_START = {
         [[DERATING, ",planned,20"], [CLOSED]],
         ["forced 50.0 2024-02-10", "planned 20.0 -"],
     ),
+    "one of two sizes": (
+        [[DERATING, ",forced,20"], [CLOSED]],
+        ["forced 20.0 -", "forced 50.0 2024-02-10"],
+    ),
+    "one of two withdrawn": ([[DERATING, ",forced,20"], [",withdrawn,50"]], ["forced 20.0 -"]),
+    "size corrected": ([[DERATING], [",forced,20"]], ["forced 20.0 -"]),
     "derating withdrawn": ([[OUTAGE, DERATING], [",withdrawn,50"]], ["forced - 2024-02-01"]),
     "outage withdrawn": ([[OUTAGE, DERATING], [",withdrawn,"]], ["forced 50.0 -"]),
     "lone derating withdrawn": ([[DERATING], [",withdrawn,"]], []),

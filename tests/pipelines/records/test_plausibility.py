@@ -17,8 +17,8 @@ def month_of_events(month, units=("Riverside 1", "Riverside 2"), days=20):
 
 
 USUAL = {
-    "2024-01/units.csv": "unit,capacity_mw,commissioned\n"
-    "Riverside 1,100,2023-06-01\nRiverside 2,,2023-06-01\n",
+    "2024-01/units.csv": "unit,fleet,capacity_mw,commissioned\n"
+    "Riverside 1,gas,100,2023-06-01\nRiverside 2,oil,,2023-06-01\n",
     **month_of_events("2024-01"),
     **month_of_events("2024-02"),
     **month_of_events("2024-03"),

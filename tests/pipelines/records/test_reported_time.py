@@ -42,8 +42,10 @@ def test_a_month_without_a_delivery_is_unobserved(tmp_path, february, settings, 
 
 def test_a_quiet_unit_is_not_silent_and_a_silence_needs_a_year_to_be_known(tmp_path):
     log = HEADER + year_of("Busy", 2020) + trips("Quiet", "2020-03", "2020-04", "2022-12")
+    log += year_of("Steady", 2021) + year_of("Steady", 2022) + trips("Steady", "2020-06")
     home = make_home(tmp_path, {"2022-12/e.csv": log})
-    assert rows(table(home, "coverage"), "unit end") == ["Busy 2021-01-01", "Quiet 2023-01-01"]
+    ends = ["Busy 2021-01-01", "Quiet 2023-01-01", "Steady 2023-01-01"]
+    assert rows(table(home, "coverage"), "unit end") == ends
     assert set(rows(table(home, "coverage", "2021-10"), "end")) == {"2021-11-01"}
     make_home(tmp_path, settings="count_silence_as_service = true")
     assert set(rows(table(home, "coverage"), "end")) == {"2023-01-01"}

@@ -1,0 +1,1 @@
+"""The time for which each source reported on its units."""
