@@ -10,14 +10,25 @@ import zipfile
 
 from pipelines.ingest.extract import Extract
 from tests.support.extracts import read
-from tests.support.forms import FORMS, delimited, samples, zipped
+from tests.support.forms import (
+    FORMS,
+    as_json,
+    delimited,
+    json_lines,
+    objects,
+    samples,
+    source_samples,
+    zipped,
+)
 
 _CELLS = (
     *("", " ", "-1", "0", "1e308", "1e-320", "9" * 30, "1,234", "1.234", "50%", "nan", "inf", "²"),
     *("٣", "24:00", "2024-02-30", "1900-01-01", "2199-12-31 24:00", "03/04/05", "99999", "Jan-24"),
     *("2024-03-31 02:30", "2024-01-05T08:00+14:00", '"', "\0", "\n", "{value}", "{0}", "Total"),
     *("unit", "withdrawn", "D1", "ageing", "x" * 500, None, 1.5, -0.0, 10**12),
+    *("EST", "CDT", "+05:30", "UTC-14", "Europe/Prague", "Hour 3", "2024-11-03 01:30"),
 )
+_NESTED = (True, float("nan"), float("inf"), 10**400, "\ud800", [], {}, [1, 2], [{}, {"a": [[]]}])
 _SOURCES = (
     "Date,Unit,Power,Down,Reason or Comment\n2024-01-05,A,0,1/4/2024,TRIP\n2024-01-06,A,50,,",
     "uge_id,dtini_verif,tpestoper_id,panocr_id,valdisp,desger_id\nA,05/01/2024 08:00,LIG,RFO,5,1",
@@ -31,10 +42,12 @@ _SOURCES = (
 )
 
 
-def _with_odd_cells(rng: random.Random, rows: list[list[object]]) -> list[list[object]]:
+def _with_odd_cells(
+    rng: random.Random, rows: list[list[object]], cells: tuple[object, ...] = _CELLS
+) -> list[list[object]]:
     for _ in range(rng.randint(1, 4)):
         row = rng.choice(rows[rng.random() < 0.9 :])
-        row[rng.randrange(len(row))] = rng.choice(_CELLS)
+        row[rng.randrange(len(row))] = rng.choice(cells)
     return rows if rng.random() < 0.9 else rows[: rng.randint(1, 2)]
 
 
@@ -55,9 +68,17 @@ def _with_odd_bytes(rng: random.Random, data: bytes) -> bytes:
 def case(seed: int) -> bytes:
     rng = random.Random(seed)
     name, save = rng.choice(list(FORMS.values()))
-    tables = list(samples(name).values())
+    tables = [*samples(name).values(), *source_samples().values()]
     if rng.random() < 0.4:
         return _with_odd_bytes(rng, save(rng.choice(tables)))
+    if rng.random() < 0.25:
+        rows = _with_odd_cells(rng, rng.choice(tables), _CELLS + _NESTED)
+        rows[0] = list(map(str, rows[0]))
+        if len(rows) > 1 and rng.random() < 0.7:
+            return (json_lines(rows) if rng.random() < 0.5 else as_json(objects(rows))).encode(
+                errors="backslashreplace"
+            )
+        return as_json(rows).encode()
     tables += [[line.split(",") for line in source.split("\n")] for source in _SOURCES]
     return delimited(_with_odd_cells(rng, rng.choice(tables)), rng.choice(",;\t")).encode()
 
@@ -67,7 +88,10 @@ def outcome(seed: int) -> Extract:
     extract = read(case(seed), timezone=("UTC", "Europe/Prague")[seed % 2])
     refused = [problem.check for problem in extract.problems]
     assert extract.tables or "file" in refused
-    lost = sum(t.rows_read - t.rows_duplicate - len(t.records) for t in extract.tables)
+    # A row with a column for each hour gives many records.
+    lost = sum(
+        t.rows_read - t.rows_duplicate - t.records["source_row"].nunique() for t in extract.tables
+    )
     assert lost == refused.count("row")
     return extract
 

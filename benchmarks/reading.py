@@ -27,6 +27,7 @@ _FORMS = {
     "CSV, Czech Excel": forms.FORMS["Czech Excel"][1],
     "xlsx": forms.xlsx,
     "Parquet": forms.parquet,
+    "JSON Lines": lambda rows: forms.json_lines(rows).encode(),
 }
 _DATES = ("%Y-%m-%d %H:%M", "%d.%m.%Y %H:%M", "%m/%d/%Y %I:%M %p")
 _TYPES = ["VARCHAR", "TIMESTAMP", "TIMESTAMP", "VARCHAR", "DOUBLE", "VARCHAR"]

@@ -20,17 +20,32 @@ zoneinfo.ZoneInfo.clear_cache()
 _EDGES = np.array(["1700-01-01", "2250-01-01"], "datetime64[us]")
 
 
-def to_local(instants: pd.Series, zone: str) -> pd.Series:
+def to_local(instants: pd.Series, zone: str | pd.Series) -> pd.Series:
+    """`zone` is one for all, or a series with each row's."""
+    if not isinstance(zone, str):
+        return _zone_by_zone(to_local, instants, zone)
     if zone == "UTC":
         return instants
     return instants.dt.tz_localize("UTC").dt.tz_convert(zone).dt.tz_localize(None)
 
 
-def from_local(clocks: pd.Series, zone: str) -> pd.Series:
+def from_local(clocks: pd.Series, zone: str | pd.Series) -> pd.Series:
     """For times that the program works out, where no doubt needs a warning."""
+    if not isinstance(zone, str):
+        return _zone_by_zone(from_local, clocks, zone)
     summer = np.ones(len(clocks), dtype=bool)
     local = clocks.dt.tz_localize(zone, ambiguous=summer, nonexistent="shift_forward")
     return local.dt.tz_convert(None)
+
+
+def _zone_by_zone(
+    convert: Callable[[pd.Series, str], pd.Series], times: pd.Series, zones: pd.Series
+) -> pd.Series:
+    converted = times.to_numpy().copy()
+    codes, names = pd.factorize(zones.loc[times.index])
+    for code, zone in enumerate(names):
+        converted[codes == code] = convert(times[codes == code], zone).to_numpy()
+    return pd.Series(converted, times.index)
 
 
 def define_zones(db: duckdb.DuckDBPyConnection) -> None:

@@ -16,9 +16,9 @@ from pipelines.ingest.shapes.periods import day_by_day
 from pipelines.ingest.shapes.repeats import without_repeats
 from pipelines.ingest.shapes.states import known_codes
 from pipelines.ingest.tables.body import Body, body_of
-from pipelines.ingest.tables.evidence import SAMPLE_ROWS, refined, unread_lookalikes
+from pipelines.ingest.tables.evidence import SAMPLE_ROWS, nested_columns, refined, unread_lookalikes
 from pipelines.ingest.tables.layout import arranged
-from pipelines.ingest.tables.recognise import Match
+from pipelines.ingest.tables.match import Match
 
 _RAW_CHARACTERS = 2000
 # The sources whose columns people name themselves.
@@ -47,11 +47,15 @@ def converted(
     accepted = ~np.isin(block.lines, list(rejected))
     records = records.assign(source_sheet=rows.constant(sheet.name, "str"), source_row=block.lines)
     is_changes = shape.name == "state-change"
+    zone = rows.zone
+    if not isinstance(rows.zones, str):
+        records["timezone"] = rows.zones
+        zone = next(iter(rows.zones[accepted].mode()), zone)
     unknown = _unknown_states(records, accepted) if is_changes else []
     records = without_repeats(records[accepted] if rejected else records, is_changes)
     read, kept = (_distinct(lines) for lines in (block.lines, records["source_row"].to_numpy()))
     if "daily" in records:
-        records = day_by_day(records, rows.zone)
+        records = day_by_day(records, records.get("timezone", zone))
         lines = records["source_row"].to_numpy()
         records["source_part"] = (
             np.arange(len(lines)) - lines.searchsorted(lines) if kept < len(lines) else 0
@@ -59,13 +63,18 @@ def converted(
     table = Table(
         profile,
         shape.schema.table_name(),
-        rows.zone,
+        zone,
         records,
         read,
         read - len(rejected) - kept,
         given.attrs.get("reported_at"),
         given.attrs.get("updated_at"),
         unknown,
+        {
+            field: match.title(field).strip()
+            for field in match.positions
+            if field in profile.columns
+        },
     )
     joint = match.grid.delimiter or "\t"
     problems = [
@@ -117,6 +126,13 @@ def _left_out(
             "ignored_column",
             match.grid.lines[match.header_index],
             f'The column "{name}" is not read. If it should be, rename it or map it in a profile.',
+        )
+    for name, line in nested_columns(match, body.rows):
+        yield (
+            "nested_rows",
+            line,
+            f'The column "{name}" holds rows of its own, here first, and they are not read. If '
+            "they part an event into steps, deliver a row for each step.",
         )
     if not profile.verified:
         message = "is unverified: compare its records with the source."

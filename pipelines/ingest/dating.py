@@ -101,7 +101,8 @@ def _days(table: Table) -> pd.DataFrame:
     if shape.name != "interval" or records["reported_at"].notna().any():
         return pd.DataFrame({"day": day, "end": day, "bookable": False})
     # An event that ends at midnight says nothing of the day that begins then.
-    end = to_local(records["end"] - pd.Timedelta(seconds=1), table.timezone)
+    zones = records.get("timezone", table.timezone)
+    end = to_local(records["end"] - pd.Timedelta(seconds=1), zones)
     stands = records["state"] != "withdrawn"
     bookable = records["state"].isin(_BOOKABLE) | ~stands
     if table.updated_at is not None:

@@ -33,6 +33,8 @@ class Table:
     updated_at: pd.Timestamp | None
     # The unit_key and start of each change of state that was quarantined, and its line.
     unknown_states: list[tuple[str, str, int]]
+    # The header of each field's column.
+    headers: dict[str, str]
 
 
 @dataclass

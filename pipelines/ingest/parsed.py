@@ -177,7 +177,12 @@ def _stored_form(file: InboxFile, table: Table) -> pa.Table:
     }
     first = pa.array(np.zeros(len(records), "int32"))
     for name, value in constants.items():
-        records = records.append_column(name, pa.DictionaryArray.from_arrays(first, [value]))
+        column = pa.DictionaryArray.from_arrays(first, [value])
+        # A table may give each row's time zone.
+        if name in records.column_names:
+            column = records[name].cast(pa.string()).dictionary_encode()
+            records = records.drop_columns(name)
+        records = records.append_column(name, column)
     return records.replace_schema_metadata()
 
 

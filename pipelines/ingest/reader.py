@@ -2,22 +2,26 @@
 
 import hashlib
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from pipelines.core.errors import Unreadable, UserError, suggestion
 from pipelines.core.settings import ReadingSettings
-from pipelines.core.text.decoding import decode
+from pipelines.core.text.decoding import Decoded, decode
 from pipelines.core.text.names import word_key
 from pipelines.ingest.conversion import converted
 from pipelines.ingest.extract import Extract, Problem
 from pipelines.ingest.files import limits
 from pipelines.ingest.files.containers import Member, markup_refusal, members
+from pipelines.ingest.grids.json_tables import json_sheets
+from pipelines.ingest.grids.json_values import is_json
 from pipelines.ingest.grids.sheet import Sheet
 from pipelines.ingest.grids.text import Text
 from pipelines.ingest.grids.workbooks import parquet_grid, workbook_sheets
 from pipelines.ingest.shapes import SHAPES
+from pipelines.ingest.tables.match import Match
 from pipelines.ingest.tables.profile import Profile
-from pipelines.ingest.tables.recognise import Match, Unrecognised, recognise
+from pipelines.ingest.tables.recognise import Unrecognised, recognise
 
 
 @dataclass(frozen=True)
@@ -36,13 +40,16 @@ class Reader:
         extract = Extract(sha256=hashlib.sha256(data).hexdigest())
         unrecognised: list[tuple[Sheet, Unrecognised]] = []
         try:
-            for sheet in self.sheets(data, extract):
+            for sheet in self.sheets(name, data, extract):
                 try:
                     match = self._recognise(name, sheet)
-                    sheet, match = self._recoded(name, sheet, match, extract)
                     table, problems = converted(sheet, match, self.settings, name)
                     extract.tables.append(table)
-                    extract.problems += problems
+                    table.rows_read += len(sheet.broken)
+                    extract.problems += problems + [
+                        Problem("row", line.reason, sheet.name, line.line, line.raw)
+                        for line in sheet.broken
+                    ]
                 except Unrecognised as error:
                     unrecognised.append((sheet, error))
                 except Unreadable as error:
@@ -54,7 +61,7 @@ class Reader:
             extract.problems.append(Problem("file", "it is empty."))
         return extract
 
-    def sheets(self, data: bytes, extract: Extract) -> Iterator[Sheet]:
+    def sheets(self, file_name: str, data: bytes, extract: Extract) -> Iterator[Sheet]:
         limits.enforce("bytes", len(data), limits.FILE_BYTES)
         for member in members(data):
             try:
@@ -74,7 +81,7 @@ class Reader:
                 elif member.format == "markup":
                     yield Sheet(member.name or None, [], member)
                 elif member.data.strip():
-                    yield _text_sheet(member, self.settings.encoding, extract)
+                    yield from _text_sheets(member, self._decoded(file_name, member), extract)
             except Unreadable as error:
                 if not member.name:
                     raise
@@ -89,26 +96,34 @@ class Reader:
         profiles = [(profile, SHAPES[profile.shape]) for profile in self.profiles.values()]
         return recognise(sheet.heads, profiles, name, self.settings.profile)
 
-    def _recoded(
-        self, name: str, sheet: Sheet, match: Match, extract: Extract
-    ) -> tuple[Sheet, Match]:
-        """The sheet decoded again, if its profile names the code page."""
-        if sheet.member.format != "text" or match.profile.encoding == "auto":
-            return sheet, match
-        extract.encodings.pop()
-        extract.problems[:] = [
-            p for p in extract.problems if (p.check, p.sheet) != ("encoding", sheet.name)
-        ]
-        sheet = _text_sheet(sheet.member, match.profile.encoding, extract)
-        return sheet, self._recognise(name, sheet)
+    def _decoded(self, file_name: str, member: Member) -> Decoded:
+        """In a profile's code page, if the header is that profile's when it is read so."""
+        for page in sorted({profile.encoding for profile in self.profiles.values()} - {"auto"}):
+            with suppress(Unreadable):
+                decoded = decode(member.data, page)
+                # Unicode says what it is, whatever the profile expects.
+                if decoded.encoding != page:
+                    return decoded
+                sheets = _text_sheets(member, decoded, Extract())
+                if page in (self._encoding_asked_by(file_name, sheet) for sheet in sheets):
+                    return decoded
+        return decode(member.data, self.settings.encoding)
+
+    def _encoding_asked_by(self, file_name: str, sheet: Sheet) -> str:
+        """That of its profile, or else of the nearest, so that a refusal names what is lacking."""
+        try:
+            return self._recognise(file_name, sheet).profile.encoding
+        except Unrecognised as error:
+            return error.nearest.encoding if error.nearest else "auto"
 
 
-def _text_sheet(member: Member, code_page: str, extract: Extract) -> Sheet:
-    decoded = decode(member.data, code_page)
+def _text_sheets(member: Member, decoded: Decoded, extract: Extract) -> list[Sheet]:
     extract.encodings.append(decoded.encoding)
     if decoded.warning:
         extract.problems.append(Problem("encoding", decoded.warning, member.name or None))
-    return Sheet.of_text(member.name or None, Text(decoded.text), member)
+    if is_json(decoded.text):
+        return json_sheets(decoded.text, member)
+    return [Sheet.of_text(member.name or None, Text(decoded.text), member)]
 
 
 def _report_unrecognised(unrecognised: list[tuple[Sheet, Unrecognised]], extract: Extract) -> None:

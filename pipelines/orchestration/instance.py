@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import dagster as dg
+import sqlalchemy
 import yaml
 from dagster._core.instance.config import dagster_instance_config
 from dagster._core.instance.ref import InstanceRef
@@ -46,6 +47,7 @@ def prepare_instance(home: Home, settings: Settings, warn: Callable[[str], None]
     if settings.postgres_url:
         use_postgres(settings.postgres_url)
     else:
+        _refuse_unusable_path(folder)
         for path in filter(_is_damaged, (folder / name for name in _DATABASES)):
             warn(f"Warning: Dagster's {path.name} is damaged. It is kept as {_set_aside(path)}.")
     if (own := _read_config(folder)) is None:
@@ -154,6 +156,15 @@ def _write_config(path: Path, own: dict[str, Any], config: dict[str, Any]) -> No
 def _write(path: Path, text: str) -> None:
     with replacing(path) as temporary:
         temporary.write_text(text, encoding="utf-8")
+
+
+def _refuse_unusable_path(folder: Path) -> None:
+    """Dagster puts the path into an address unescaped, and would open a file outside the home."""
+    if sqlalchemy.make_url(f"sqlite:///{folder}").database != str(folder):
+        raise UserError(
+            f"Dagster cannot keep its history in {folder}, since it misreads a ? or a code such as "
+            "%20 in a path. Rename the folder, or set postgres_url."
+        )
 
 
 def _is_damaged(path: Path) -> bool:

@@ -59,7 +59,9 @@ select
 from sized_records join snapshots using (feed, reported_at)
 where uses('snapshot') and shape = 'snapshot';
 
+-- A report may give the MW that are left, in place of their share.
 create table status_reports as
+select * replace (coalesce(power_pct, 100 - 100 * lost_share(null, available_mw, null, capacity_mw, dependable_mw)) as power_pct)
 from current_records where uses('status') and shape = 'status' and start < cutoff
 qualify row_number() over (partition by unit, start order by place desc) = 1;
 

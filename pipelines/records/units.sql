@@ -15,6 +15,7 @@ with cutoffs as (
     select
         unit_key, unit, timezone, feed, fleet, plant, capacity_mw,
         count(*) as records,
+        max(available_mw) filter (shape = 'status' and available_mw > 0) as most_available_mw,
         min(coalesce(reported_at, start)) as first_at,
         max(coalesce(reported_at, start)) as last_at,
         min(epoch_us(coalesce(reported_at, start))::hugeint * 9223372036854775808 + (delivery::bigint << 32) + source_row) as first_place
@@ -31,6 +32,8 @@ with cutoffs as (
         arg_max(fleet, (last_at, fleet)) as fleet,
         arg_max(plant, (last_at, plant)) as plant,
         arg_max(capacity_mw, (last_at, capacity_mw)) as capacity_mw,
+        -- Status reports list a unit at full power too, so they show what it can give.
+        max(most_available_mw) as most_available_mw,
         (min(first_place) & 9223372036854775807)::bigint as place
     from (select *, sum(records) over (partition by unit) as uses from variants)
     group by unit_key
@@ -135,7 +138,7 @@ with merged as (
         coalesce(r.newest.unit, e.unit, p.unit) as unit,
         coalesce(r.fleet, e.fleet, p.fleet, 'unassigned') as fleet,
         coalesce(r.plant, e.plant) as plant,
-        coalesce(r.capacity_mw, e.capacity_mw, r.dependable_mw) as capacity_mw,
+        coalesce(r.capacity_mw, e.capacity_mw, r.dependable_mw, e.most_available_mw) as capacity_mw,
         r.dependable_mw,
         r.commissioned,
         r.observed_from,

@@ -3,6 +3,7 @@
 import csv
 import gzip
 import io
+import json
 import zipfile
 from datetime import date, datetime
 
@@ -55,6 +56,35 @@ def samples(name="Příbřežná 3"):
         ),
         "load-modes": _table(
             "element mode stress hours service_share", (name, "part load", 80.5, 15000.0, 0.25)
+        ),
+    }
+
+
+def source_samples():
+    """Synthetic tables in the layouts of sources, by the name of the profile that reads them."""
+    hours = [f"Hour {hour}" for hour in range(1, 25)]
+    return {
+        "ieso": [
+            ["Delivery Date", "Generator", "Fuel Type", "Measurement", *hours],
+            [date(2024, 1, 15), "G1", "GAS", "Capability", *[1200.5] * 6, *[0.0] * 18],
+            [date(2024, 1, 15), "G1", "GAS", "Output", *[100.0] * 6, *[0.0] * 18],
+            [date(2024, 1, 15), "W1", "WIND", "Available Capacity", *[80.0] * 24],
+        ],
+        "nerc": _table(
+            "UnitID EventID EventTypeCode EventStartDT EventEndDT CauseCode UnitTimeZone",
+            (70001, 1, "U1", _at(14, 6), _at(15, 6), 1000, "PPT"),
+            (70002, 1, "U2", _at(20, 6), _at(20, 18), 4200, "EPT"),
+        ),
+        "elexon": _table(
+            "mrid revisionNumber publishTime eventType unavailabilityType assetId normalCapacity "
+            "availableCapacity eventStatus eventStartTime eventEndTime",
+            *(
+                (
+                    *("N1", revision, _at(15, 8 + revision), "Production unavailability"),
+                    *("Unplanned", "T_A-1", 400.5, 0, "Active", _at(15, 8), _at(16, revision)),
+                )
+                for revision in (1, 2)
+            ),
         ),
     }
 
@@ -140,6 +170,21 @@ def parquet(rows):
     return _saved(lambda file: pq.write_table(pa.table(columns), file))
 
 
+def objects(rows):
+    """An empty cell is left out of its object, as Elexon does, but for the first row's."""
+    header, first, *others = rows
+    filled = ({k: v for k, v in zip(header, row, strict=True) if v is not None} for row in others)
+    return [dict(zip(header, first, strict=True)), *filled]
+
+
+def as_json(value, **options):
+    return json.dumps(value, default=lambda day: day.isoformat(), **options)
+
+
+def json_lines(rows):
+    return "".join(as_json(record, ensure_ascii=False) + "\r\n" for record in objects(rows))
+
+
 def zipped(members):
     def save(file):
         with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
@@ -182,6 +227,15 @@ FORMS = {
     "xlsx": ("3号机组", lambda rows: xlsx([["About this file"]], as_report(rows))),
     "xls": ("Блок №3", lambda rows: xls(as_report(rows))),
     "ods": ("Příbřežná 3", lambda rows: ods(as_report(rows))),
+    "JSON of an API": (
+        "Đerdap 3",
+        lambda rows: as_json({"page": 1, "result": {"data": objects(rows)}}, indent=1).encode(),
+    ),
+    "JSON of PowerShell": (
+        "Блок №3",
+        lambda rows: as_json(objects(rows), ensure_ascii=False, sort_keys=True).encode("utf-16"),
+    ),
+    "gzip of JSON Lines": ("3号机组", lambda rows: gzip.compress(json_lines(rows).encode())),
     "zip of Parquet": (
         "Příbřežná 3",
         lambda rows: zipped({"x/a.parquet": parquet(rows), "__MACOSX/._a.parquet": b"\0\5"}),

@@ -8,7 +8,7 @@ import pyarrow.parquet as pq
 import xlsxwriter
 
 from tests.support.extracts import HEADER
-from tests.support.forms import ods, xlsx, zipped
+from tests.support.forms import delimited, ods, source_samples, xlsx, zipped
 
 CAP_MB = 400
 ROW = ["A", "2024-01-05", "", "U1"]
@@ -29,6 +29,11 @@ def xlsx_that_shares_a_long_text():
     return file.getvalue()
 
 
+def many_hours():
+    header, row, *_ = source_samples()["ieso"]
+    return (delimited([header]) + delimited([[*row[:4], *[1] * 24]]) * 125_001).encode()
+
+
 def oversized():
     """The form, the limit and the content of each."""
     repeated = pa.DictionaryArray.from_arrays([0] * 100_000, ["x" * 99_000])
@@ -46,4 +51,12 @@ def oversized():
         ("CSV", "cells", (HEADER.strip() + ",x" * 900 + "\nA" * 50_000).encode()),
         ("CSV", "characters in a cell", (HEADER + "A" * 100_001).encode()),
         ("gzip", "characters in a line", gzip.compress(b"a" * 50 * 2**20, 1)),
+        ("JSON", "objects and lists within one another", b"[" * 100_000),
+        ("JSON Lines", "objects and lists within one another", b'{"a":1}\n' + b'{"a":' * 5000),
+        ("gzip of JSON", "JSON objects and lists", gzip.compress(b"[" + b"{}," * 10**7, 1)),
+        ("gzip of JSON", "cells", gzip.compress(b"[[" + b"1," * (4 * 10**7 + 1), 1)),
+        ("JSON Lines", "columns", "".join(f'{{"{n}":1}}\n' for n in range(1001)).encode()),
+        ("JSON Lines", "cells", "".join(f'{{"{n % 900}":1}}\n' for n in range(50_000)).encode()),
+        ("JSON", "characters in a cell", b'[{"unit":"' + b"A" * 100_001 + b'"}]'),
+        ("gzip of hours", "rows, with each hour as one", gzip.compress(many_hours(), 1)),
     ]

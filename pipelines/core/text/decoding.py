@@ -15,11 +15,11 @@ _ALPHABETS = {
     "cp1252": ("àâæçéèêëîïôœùûü", "áéíñóúüºª", "áàâãçéêíóôõúºª", "àèéìòù", "äöüß", "åäöæøé"),
 }
 _CODE_PAGES = (*_ALPHABETS, "gb18030")
-# Latin and Cyrillic in one word, a word of accents alone, or a rare sign.
+# Latin and Cyrillic in one word, a word of accents alone, a rare sign, or two letters amid digits.
 _ODD = re.compile(
     r"[a-zA-Z][Ѐ-ӿ]|[Ѐ-ӿ][a-zA-Z]|(?<![^\W\d])[À-ž]{2,}(?![^\W\d])|[À-ž]{4}"
     r"|[a-z]{3} [Ѐ-ӿ]\b|[^\w\s\x00-\x7f°№–—„“”‘’«»€§×±…]|[¹¼½¾]"
-    r"|(?<!\w)[À-ž]-?\d"
+    r"|(?<!\w)[À-ž]-?\d|\d[À-žЀ-ӿ]{2}\d"
 )
 # One character amid Latin letters or before a hyphen, or a letter of another script.
 _ODD_IN_CHINESE = re.compile(r"[a-z][^ -~][a-z]|(?<![一-鿿])[一-鿿]-|[\u0370-\u2000\u3040-\u4dff]")

@@ -2,15 +2,16 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from pipelines.core.errors import Unreadable, UserError
 from pipelines.core.settings import ReadingSettings
 from pipelines.core.text.names import word_key
-from pipelines.ingest.draft.columns import Column, columns_of
+from pipelines.ingest.draft.columns import columns_of
 from pipelines.ingest.draft.guesses import Guesses
-from pipelines.ingest.extract import Extract
+from pipelines.ingest.extract import Extract, Table
+from pipelines.ingest.files.containers import markup_refusal
 from pipelines.ingest.profiles import load_profiles
 from pipelines.ingest.reader import Reader
 from pipelines.ingest.shapes import SHAPES
@@ -24,9 +25,11 @@ _SIZES = {"derate_mw", "derate_pct", "available_mw"}
 
 def draft(path: Path, settings: ReadingSettings) -> str:
     """TOML in which whatever could not be told is a comment, for the user to fill in."""
-    reader = Reader(settings, load_profiles(None))
+    reader, data, extract = Reader(settings, load_profiles(None)), path.read_bytes(), Extract()
+    if known := _built_in_profile(reader.read(path.name, data)):
+        return "\n".join(_extension(path, known))
     try:
-        sheets = reader.sheets(path.read_bytes(), Extract())
+        sheets = list(reader.sheets(path.name, data, extract))
         tables = [columns_of(sheet) for sheet in sheets if not sheet.hidden]
     except Unreadable as error:
         raise UserError(f"{path}: {error}") from None
@@ -34,42 +37,88 @@ def draft(path: Path, settings: ReadingSettings) -> str:
         tables, key=lambda table: sum(len(c.values) for c in table[0]), default=([], [])
     )
     if not columns:
-        raise UserError(f"{path}: it has no table with a header and a row under it.")
+        markup = (markup_refusal(s.member.data) for s in sheets if s.member.format == "markup")
+        cause = next(markup, "it has no table with a header and a row under it.")
+        raise UserError(f"{path}: {cause}")
     synonyms: dict[str, set[str]] = {}
     for profile in reader.profiles.values():
         for field, names in profile.columns.items():
             synonyms.setdefault(field, set()).update(spellings(field, names))
-    return "\n".join(_lines(path, Guesses(columns, synonyms), columns, titles))
+    guesses = Guesses(columns, synonyms)
+    return "\n".join([*_keys(path, guesses, extract), *_tables(guesses, titles)])
 
 
 def _text(value: str) -> str:
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "")
 
 
-def _lines(path: Path, guesses: Guesses, columns: list[Column], titles: list[str]) -> Iterator[str]:
-    shape = SHAPES[guesses.shape]
-    found = {field: guesses.found[field] for field in shape.fields if field in guesses.found}
-    times = {value for column in found.values() if column.kind == "time" for value in column.values}
+def _either(names: Iterable[str]) -> str:
+    return " or ".join(map(_text, names))
+
+
+def _built_in_profile(extract: Extract) -> Table | None:
+    """A table that a source's own profile reads. The two of many synonyms can fit by chance."""
+    tables = (t for t in extract.tables if t.profile.name not in ("events", "units"))
+    return next((t for t in tables if 2 * len(t.records) > t.rows_read - t.rows_duplicate), None)
+
+
+def _extension(path: Path, table: Table) -> Iterator[str]:
+    profile = table.profile
+    yield f"# The built-in profile {_text(profile.name)} reads {_text(path.name)} already."
+    yield "# To change something, save this as profiles/NAME.toml in your home, and add to it."
+    yield f"extends = {_text(profile.name)}"
+    yield f"source = {_text(profile.feed)}"
+    yield f"shape = {_text(profile.shape)}"
+    yield "\n[columns]"
+    yield from (f"{field} = {_text(header)}" for field, header in table.headers.items())
+
+
+def _keys(path: Path, guesses: Guesses, extract: Extract) -> Iterator[str]:
+    found = guesses.found.values()
+    times = {value for column in found if column.kind == "time" for value in column.values}
     orders = {next(iter(r)) for r in map(dates.readings, times) if len(r) == 1} - {dates.CERTAIN}
     yield f"# Drafted from {_text(path.name)}. Every line is a guess: check it, save this as"
     yield "# profiles/NAME.toml in your home, and try it with `relmodels check FILE --csv`."
-    yield f"shape = {_text(shape.name)}"
+    if guesses.shapes[1:]:
+        doubt = f"The draft cannot tell. It may be {_either(guesses.shapes)}, or no extract."
+        yield f'# shape = ""  # {doubt}'
+    else:
+        yield f"shape = {_text(guesses.shapes[0])}"
+    if any(problem.check == "encoding" for problem in extract.problems):
+        guess = extract.encodings[0]
+        yield f'# encoding = ""  # The draft cannot tell, and took {guess}. If the names below are'
+        yield "# garbled, set encoding in relmodels.toml, and draft again."
+    elif pages := [
+        e for e in extract.encodings if not e.startswith(("utf", "parquet", "workbook"))
+    ]:
+        yield f"encoding = {_text(pages[0])}"
     yield '# timezone = "Europe/Prague"'
     yield (
         f"date_order = {_text(orders.pop())}" if len(orders) == 1 else '# date_order = "day-first"'
     )
+    if guesses.hours:
+        yield '# The draft cannot tell whether the hours hold "available_mw" or "power_pct".'
+        yield "# If only some rows hold that, choose them under [only_rows]."
+        yield f'# hour_columns = {{ field = "", pattern = {_text(guesses.hours)} }}'
+
+
+def _tables(guesses: Guesses, titles: list[str]) -> Iterator[str]:
+    shape = SHAPES[guesses.shapes[0]]
+    found = {field: guesses.found[field] for field in shape.fields if field in guesses.found}
     yield "\n[columns]"
     yield from (f"{field} = {_text(column.name)}" for field, column in found.items())
-    needs = (need.split("|") for need in shape.required)
-    unknown = [options[0] for options in needs if found.keys().isdisjoint(options)]
-    for field in shape.fields:
-        rivals = " or ".join(_text(column.name) for column in guesses.rivals.get(field, ()))
-        hint = f" It may be {rivals}." if rivals else ""
-        if field in unknown:
-            yield f'# {field} = ""  # Unknown, and needed.{hint}'
-        elif field not in found:
-            yield f'# {field} = ""' + (f"  # Unknown.{hint}" if hint else "")
-    unread = [column for column in columns if column.values and column not in found.values()]
+    given = {*found, *(["power_pct"] if guesses.hours else [])}
+    needs = ([set(option.split("+")) for option in need.split("|")] for need in shape.required)
+    unknown = {min(options[0] - given) for options in needs if not any(o <= given for o in options)}
+    for field in (field for field in shape.fields if field not in given):
+        rivals = [c.name for c in guesses.rivals.get(field, ()) if c not in found.values()]
+        hint = f" It may be {_either(rivals)}." if rivals else ""
+        if field in unknown or hint:
+            need = "Unknown, and needed." if field in unknown else "Unknown."
+            yield f'# {field} = ""  # {need}{hint} The draft cannot tell.'
+        else:
+            yield f'# {field} = ""'
+    unread = [c for c in guesses.columns if c.values and c not in found.values()]
     yield from (f"# Not read: {_text(c.name)}, such as {_text(c.values[0][:40])}" for c in unread)
     if (
         "state" in shape.fields

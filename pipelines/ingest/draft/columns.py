@@ -1,16 +1,19 @@
 """The table of a file that no profile knows, and what the values of its columns are."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
 
 from pipelines.ingest.grids import delimited
 from pipelines.ingest.grids.sheet import HEADER_SEARCH_ROWS, Sheet
+from pipelines.ingest.tables.hour_columns import MINUTES_BY_COUNT
 from pipelines.ingest.values import dates, numbers
 
 _SAMPLE_ROWS = 5000
 _JUDGED = 200
+_HOURS = set(range(1, 24))
 _CLOCK = re.compile(r"\d\d?:\d\d(?::\d\d)?(?:\s*[ap]m)?", re.IGNORECASE)
 _WORD = re.compile(r"[A-Z]?[^\W\d_A-Z]+|[A-Z]+(?![a-z])|%")
 
@@ -85,6 +88,16 @@ def columns_of(sheet: Sheet) -> tuple[list[Column], list[str]]:
     return columns, [" ".join(_filled(row)) for row in rows[:at]]
 
 
+def hour_pattern(columns: list[Column]) -> str:
+    """The pattern of the headers of a day's hours, half hours or quarters. Empty if it has none."""
+    patterns = Counter(
+        re.sub(r"\d+", r"\\d+", re.escape(column.name).replace("\\ ", " "))
+        for column in columns
+        if column.kind in ("number", "empty") and not column.name.startswith("#")
+    )
+    return next((p for p, count in patterns.items() if count in MINUTES_BY_COUNT), "")
+
+
 def _filled(row: list[str]) -> list[str]:
     return list(filter(None, map(str.strip, row)))
 
@@ -95,6 +108,9 @@ def _header_index(rows: list[list[str]]) -> int | None:
     def names(at: int) -> int:
         cells = _filled(rows[at])
         worded = {cell for cell in cells if _kind(cell) == "text"}
+        # Hours may be headed by their bare numbers, or by times of day.
+        if {int(hour[0]) for cell in cells if (hour := re.match(r"\d\d?\b", cell))} >= _HOURS:
+            worded = set(cells)
         below = max(len(_filled(row)) for row in rows[at + 1 : at + 6])
         is_header = len(worded) >= 0.8 * len(cells) and len(cells) >= max(below / 2, 2)
         return len(worded) * is_header

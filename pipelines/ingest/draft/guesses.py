@@ -5,90 +5,106 @@ from collections.abc import Callable, Iterable
 from itertools import permutations
 
 from pipelines.core.text.names import word_key
-from pipelines.ingest.draft.columns import Column
+from pipelines.ingest.draft import words
+from pipelines.ingest.draft.columns import Column, hour_pattern
+from pipelines.ingest.draft.spans import precedes, span_of
 from pipelines.ingest.shapes import statuses
 from pipelines.ingest.shapes.states import NATIVE_CODES
 from pipelines.ingest.tables.headers import header_key
 from pipelines.ingest.tables.profile import Profile
+from pipelines.ingest.values import measures
 
-
-def _words(text: str) -> frozenset[str]:
-    return frozenset(text.split())
-
-
-_UNIT = _words(
-    "unit units turbine wtg facility generator machine resource asset block duid reactor "
-    "anlage maschine groupe unidad unidade"
-)
-_PLANT = _words("plant station site farm kraftwerk centrale usina")
-_LABEL = _words("id code name no num number nr ref key")
-_NO_UNIT = _words(
-    "type fuel status state class category participant owner company operator mw capacity "
-    "count of reason cause region area zone size cost"
-)
-_STATE = _words("state type kind category cat class reason event art")
-_START = _words("start begin from since started von")
-_END = _words("end ended to until finish return restored sync bis")
-_ASIDE = _words(
-    "modified updated update created extracted published publication submitted reported "
-    "issued amend"
-)
-_EXPECTED = _words("expected estimated planned scheduled anticipated forecast")
-_LOST = _words(
-    "lost loss derate derated derating reduction curtailment curtailed unavailable outage"
-)
-_CAPACITY = _words("capacity cap installed nominal pmax max maximum rated nameplate")
 _STATE_VALUE = re.compile(
     r"forced|planned|schedul|mainten|outage|fault|trip|reserve|synchroni|emergenc", re.IGNORECASE
 )
+_RUNNING = re.compile(
+    r"\b(?:run|running|synchroni\w+|in service|service|on.?line)\b", re.IGNORECASE
+)
 _IDENTIFIER = re.compile(r"[^\W\d_][\w .#/-]{0,25}\d[A-Za-z]?")
 _WITHDRAWN = Profile.model_fields["withdrawn_statuses"].default
+_LIFE = ("commissioned", "observed_from", "retired")
+_FIGURES = ("eaf_pct", "period_hours", "available_hours", "derated_hours", "generation_mwh")
 
 Score = Callable[[Column], float]
 
 
 class Guesses:
-    """`found` has the fields that are clear, and `rivals` the columns between which one is open."""
+    """`found` has the fields that are clear, and `rivals` the columns between which one is open.
+
+    `shapes` are those that the table may have. The first is that of the fields.
+    """
 
     def __init__(self, columns: list[Column], synonyms: dict[str, set[str]]) -> None:
         self._synonyms = synonyms
-        self._columns = columns
+        self.hours = hour_pattern(columns)
+        self.columns = [c for c in columns if not (self.hours and re.fullmatch(self.hours, c.name))]
         self.found: dict[str, Column] = {}
         self.rivals: dict[str, list[Column]] = {}
-        self.shape = self._guess()
+        self.shapes = self._guess()
 
-    def _guess(self) -> str:
+    def _guess(self) -> tuple[str, ...]:
         self._pick("status", _status_score, "text")
         self._pick("state", self._state_score, "text")
         self._pick("unit", self._unit_score, "text", "number")
-        self._pick("capacity_mw", self._mw_score("capacity_mw", _CAPACITY), "number")
-        self._by_name(("plant", "fleet"), "text")
-        named = [c for c in self._free("time") if self._is_named(c, "commissioned", "retired")]
-        times = [c for c in self._free("time") if c not in named and not c.words & _ASIDE]
+        self._pick("capacity_mw", self._capacity_score, "number")
+        self._pick("plant", self._plant_score, "text")
+        self._by_name(("fleet",), "text")
+        self._tell_plants_apart()
+        self._by_name(_LIFE, "time")
+        times = [c for c in self._free("time") if not c.words & words.ASIDE]
         # GADS writes a time as eight digits, with its year in another column.
         digits = (c for c in self._free("number") if len(c.values[0]) in (7, 8))
         times = times or [c for c in digits if self._is_named(c, "start", "end")]
-        unit, has_events = self.found.get("unit"), "state" in self.found
-        if not times or (
-            unit and not has_events and unit.distinct > max(0.95 * len(unit.cells), 5)
-        ):
-            self._by_name(("commissioned", "observed_from", "retired"), "time")
-            return "units"
+        if not self.hours and (shapes := self._without_events(times)):
+            return shapes
         self._times(times)
-        self._by_name(("power_pct", "duration_hours", "derate_pct"), "number")
-        if "power_pct" in self.found and "end" not in self.found:
-            return "status"
-        self._pick(
-            "available_mw", self._mw_score("available_mw", _words("available avail")), "number"
+        self._by_name(("timezone",), "text")
+        return ("status",) if self.hours else self._events(times)
+
+    def _without_events(self, times: list[Column]) -> tuple[str, ...]:
+        """The shapes of a table that is no log. There are none if it may be one."""
+        is_timed = any(
+            column.has_clock for column in self._free("time", "clock") if column in times
         )
-        self._pick("derate_mw", self._mw_score("derate_mw", _LOST), "number")
+        is_timed |= bool(self._free("clock")) or ("state" in self.found and bool(times))
+        figures = [c for c in self._free("number") if self._is_named(c, *_FIGURES)]
+        periods = [c for c in self.columns if c.words & words.PERIOD or self._is_named(c, "period")]
+        if figures and periods and not is_timed:
+            self._by_name(("period", *_FIGURES), "number", "time", "text")
+            return ("performance",)
+        ends = [column for column in times if column.words & (words.END | words.SWITCH)]
+        describes = not self.found.keys().isdisjoint(("capacity_mw", "fleet", "plant", *_LIFE))
+        if self._lists_each_unit_once() and not is_timed and describes:
+            self.rivals["commissioned"] = times
+            return ("units", "interval") if ends else ("units",)
+        return () if times else ("units", "performance")
+
+    def _lists_each_unit_once(self) -> bool:
+        keys = [self.found[field].cells for field in ("unit", "unit_suffix") if field in self.found]
+        return bool(keys) and len(set(zip(*keys, strict=True))) >= 0.95 * len(keys[0])
+
+    def _events(self, times: list[Column]) -> tuple[str, ...]:
+        self._pick("power_pct", self._power_score, "number")
+        if "power_pct" in self.found and "end" not in self.found:
+            return ("status",)
+        self._by_name(("derate_pct", "sequence"), "number")
+        self._pick("available_mw", self._mw_score("available_mw", words.AVAILABLE), "number")
+        self._pick("derate_mw", self._mw_score("derate_mw", words.LOST), "number")
+        self._pick("duration_hours", self._duration_score, "number", "clock", "text")
         self._pick("event_id", self._id_score, "text", "number")
         self._by_name(("cause", "component", "year"), "text", "number")
-        is_interval = len(times) > 1 or "duration_hours" in self.found
-        return "interval" if is_interval or not self._changes_state() else "state-change"
+        if "event_id" in self.found:
+            self._by_name(("issued_at",), "time")
+        has_length = "duration_hours" in self.found or "duration_hours" in self.rivals
+        if has_length or "end" in self.found or any(precedes(*p) for p in permutations(times, 2)):
+            return ("interval",)
+        # A log of changes says when units return. Else each row has a length that is not given.
+        if "state" in self.found and any(map(_RUNNING.search, self.found["state"].values)):
+            return ("state-change",)
+        return ("interval", "state-change", "status", *["units"] * self._lists_each_unit_once())
 
     def _free(self, *kinds: str) -> list[Column]:
-        return [c for c in self._columns if c.kind in kinds and c not in self.found.values()]
+        return [c for c in self.columns if c.kind in kinds and c not in self.found.values()]
 
     def _is_named(self, column: Column, *fields: str) -> bool:
         return any(header_key(column.name) in self._synonyms.get(field, ()) for field in fields)
@@ -112,17 +128,43 @@ class Guesses:
         is_measure = column.kind == "number" and not all(map(str.isdecimal, values))
         if is_measure or len(values) < 0.5 * len(column.cells) or _mean_length(values) > 50:
             return 0
-        if column.words & _NO_UNIT:
+        if column.words & words.NO_UNIT:
             return 0
         # The column that tells more units apart, else a code sooner than a name, else the first.
-        fineness = column.distinct / (len(column.cells) + 1) - self._columns.index(column) * 1e-9
+        fineness = column.distinct / (len(column.cells) + 1) - self.columns.index(column) * 1e-9
         fineness += 1e-6 * bool(column.words & {"id", "code"})
-        if self._is_named(column, "unit") or column.words & _UNIT:
-            return 3 + (column.words <= _UNIT | _PLANT | _LABEL) + fineness
-        if column.words & _PLANT and column.words <= _PLANT | _LABEL | {"power"}:
+        is_label = column.words <= words.UNIT | words.PLANT | words.LABEL | {"power"}
+        # A number under "Unit Service Hours" is no name.
+        if column.words & words.UNIT and column.kind == "number" and not is_label:
+            return 3 + fineness if self._is_named(column, "unit") else 0
+        if self._is_named(column, "unit") or column.words & words.UNIT:
+            return 3 + is_label + fineness
+        if is_label and (column.words & words.PLANT or column.words == {"name"}):
             return 2 + fineness
         repeats = column.kind == "text" and column.distinct < len(values)
-        return repeats * (1 if _share(values, _IDENTIFIER.fullmatch) > 0.8 else 0.5)
+        if repeats and _share(values, _IDENTIFIER.fullmatch) > 0.8:
+            return 1 if column.words & {"equipment", "name"} else 0.75
+        return 0.5 * repeats
+
+    def _plant_score(self, column: Column) -> float:
+        is_plant = column.words & words.PLANT and column.words <= words.PLANT | words.LABEL
+        return 2 * self._is_named(column, "plant") + bool(is_plant)
+
+    def _tell_plants_apart(self) -> None:
+        """A number that units of several plants share would merge them into one."""
+        if not {"unit", "plant"} <= self.found.keys():
+            return
+        unit, plant = self.found["unit"], self.found["plant"]
+        pairs = list(zip(plant.cells, unit.cells, strict=True))
+        count = len(set(pairs))
+        if count == len(set(unit.cells)):
+            return
+        for column in self._free("text"):
+            is_one_to_one = len(set(zip(pairs, column.cells, strict=True))) == count
+            if is_one_to_one and column.distinct == count and self._unit_score(column) >= 1:
+                self.found["unit"] = column
+                return
+        self.found |= {"unit": plant, "unit_suffix": unit}
 
     def _state_score(self, column: Column) -> float:
         if column.distinct > 40 or _mean_length(column.values) > 40:
@@ -130,16 +172,42 @@ class Guesses:
         known = _share(
             column.values, lambda v: word_key(v) in NATIVE_CODES or _STATE_VALUE.search(v)
         )
-        named = self._is_named(column, "state") or bool(column.words & _STATE)
-        return (1 + known + named / 2) if known >= 0.2 else named / 2
+        named = self._is_named(column, "state") or bool(column.words & words.STATE)
+        if known >= 0.2:
+            return 1 + known + named / 2
+        return 0 if self._is_named(column, "fleet") else named / 2
 
-    def _mw_score(self, field: str, words: frozenset[str]) -> Score:
+    def _capacity_score(self, column: Column) -> float:
+        # In a log, a bare "MW" is as often what was lost.
+        if column.words == {"mw"}:
+            return 0.5
+        is_power = "mw" in column.words or "capacity" in column.words
+        fits = is_power and column.words & words.CAPACITY and not column.words & words.NO_CAPACITY
+        is_plain = "mw" in column.words or column.words <= words.CAPACITY
+        return 2 * self._is_named(column, "capacity_mw") + (1 if is_plain else 0.5) * bool(fits)
+
+    def _mw_score(self, field: str, signs: frozenset[str]) -> Score:
         def score(column: Column) -> float:
-            others = (_LOST | {"available", "avail"}) - words if field == "capacity_mw" else set()
-            fits = "mw" in column.words and column.words & words and not column.words & others
-            return 2 * self._is_named(column, field) + bool(fits)
+            fits = "mw" in column.words and column.words & signs
+            return 2 * self._is_named(column, field) + (
+                bool(fits) or 0.5 * (column.words == {"mw"})
+            )
 
         return score
+
+    def _power_score(self, column: Column) -> float:
+        """A bare "Power" may be in MW. It is a share if full power is written as 100."""
+        is_share = "%" in column.words or _share(column.values, ("100", "100.0").__contains__) > 0.3
+        return self._is_named(column, "power_pct") * (1 if is_share else 0.5)
+
+    def _duration_score(self, column: Column) -> float:
+        """A bare number may be hours, minutes or days."""
+        if not (self._is_named(column, "duration_hours") or "duration" in column.words):
+            return 0
+        has_measure = measures.named_in(column.name, "duration_hours") or all(
+            measures.hours_in(value) is not None for value in column.values[:200]
+        )
+        return 1 if has_measure else 0.5
 
     def _id_score(self, column: Column) -> float:
         """A number that only counts the file's rows would make next month's rows corrections."""
@@ -149,39 +217,23 @@ class Guesses:
         return self._is_named(column, "event_id") * (0.5 if counts_rows else 1)
 
     def _times(self, times: list[Column]) -> None:
-        estimates = [c for c in times if c.words & _EXPECTED]
-        actual = [c for c in times if c not in estimates]
-        times = actual if len(actual) >= 2 else times
-
-        def named(column: Column, field: str, words: frozenset[str]) -> bool:
-            return self._is_named(column, field) or bool(column.words & words)
-
-        pairs = {
-            (a, b): named(a, "start", _START) + named(b, "end", _END)
-            for a, b in permutations(times, 2)
-            if (a.kind == "number" or _precedes(a, b))
-            and ((":" in a.values[0]) == (":" in b.values[0]) or named(b, "end", _END))
-        }
-        best = [pair for pair, score in pairs.items() if score == max(pairs.values())]
-        if len(best) == 1:
-            self.found["start"], self.found["end"] = best[0]
-        elif len(times) == 1:
-            self.found["start"] = times[0]
-        else:
-            self.rivals["start"] = self.rivals["end"] = times
-        if "end" in self.found:
-            self._pick("expected_end", lambda c: c in estimates and named(c, "end", _END), "time")
-        for field in self.found.keys() & {"start", "end"}:
-            after = self._columns[self._columns.index(self.found[field]) + 1 :][:1]
-            if not self.found[field].has_clock and after and after[0].kind == "clock":
+        span = span_of(times, self._is_named)
+        self.found |= span
+        self.rivals["start"] = self.rivals["end"] = [c for c in times if c not in span.values()]
+        if "end" in span:
+            self._pick(
+                "expected_end",
+                lambda c: bool(c.words & words.EXPECTED and c.words & words.END),
+                "time",
+            )
+        for field, column in span.items():
+            after = self.columns[self.columns.index(column) + 1 :][:1]
+            if column.has_clock or not after or "duration" in after[0].words:
+                continue
+            if after[0].kind == "clock":
                 self.found[f"{field}_clock"] = after[0]
-
-    def _changes_state(self) -> bool:
-        """A log of changes says when units return. Else each row has a length that is not given."""
-        values = self.found["state"].values if "state" in self.found else []
-        return any(
-            not re.search("forced|planned|mainten", value, re.IGNORECASE) for value in values
-        )
+            elif self._is_named(after[0], f"{field}_clock"):
+                self.rivals[f"{field}_clock"] = after
 
 
 def _status_score(column: Column) -> float:
@@ -189,12 +241,6 @@ def _status_score(column: Column) -> float:
     is_state = _share(column.values, _STATE_VALUE.search) >= 0.3
     share = _share(column.values, lambda value: statuses.begins_with(value, known))
     return 2 * share if share >= 0.5 and not is_state else 0
-
-
-def _precedes(first: Column, second: Column) -> bool:
-    both = [(a, b) for a, b in zip(first.moments, second.moments, strict=True) if a and b]
-    later = sum(min(a) <= max(b) for a, b in both)
-    return later >= 0.9 * len(both) and any(a != b for a, b in both)
 
 
 def _share(values: list[str], test: Callable[[str], object]) -> float:

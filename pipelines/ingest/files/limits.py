@@ -10,6 +10,8 @@ ROWS = 3_000_000
 COLUMNS = 1_000
 CELLS = 40_000_000
 CELL_CHARACTERS = 100_000
+JSON_CONTAINERS = 3_000_000
+JSON_DEPTH = 32
 
 
 def enforce(what: str, amount: int, limit: int) -> None:

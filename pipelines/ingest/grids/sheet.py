@@ -1,11 +1,13 @@
 """A sheet of a workbook, or a text file, before its table is recognised."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pipelines.ingest.files import limits
 from pipelines.ingest.files.containers import Member
 from pipelines.ingest.grids import delimited
 from pipelines.ingest.grids.grid import Grid
+from pipelines.ingest.grids.json_values import BrokenLine
 from pipelines.ingest.grids.text import Text
 
 HEADER_SEARCH_ROWS = 60
@@ -20,6 +22,8 @@ class Sheet:
     member: Member
     text: Text | None = None
     hidden: bool = False
+    # Lines of JSON Lines that could not be parsed, and so are in no grid.
+    broken: Sequence[BrokenLine] = ()
 
     @classmethod
     def of_text(cls, name: str | None, text: Text, member: Member) -> "Sheet":

@@ -13,6 +13,7 @@ _MERGED_TABLES = (
     "columns",
     "column_units",
     "codes",
+    "zones",
     "aliases",
     "derating_codes",
     "components",

@@ -15,7 +15,7 @@ from pipelines.core.text.decoding import DAMAGED
 from pipelines.core.text.wording import counted
 from pipelines.ingest.grids.grid import Block
 from pipelines.ingest.tables.headers import header_key
-from pipelines.ingest.tables.recognise import Match
+from pipelines.ingest.tables.match import Match
 
 _NULLS = ("", "-", "–", "—", "\\n", "null", "(null)", "none", "na", "n/a", "<na>", "nan", "nat")
 # How a program keeps a spreadsheet from turning 007 into 7.

@@ -14,9 +14,10 @@ from pipelines.core.text.names import name_key, tidy, word_key
 from pipelines.ingest.grids.grid import Block
 from pipelines.ingest.records.columns import Columns, arrow_of, series_of
 from pipelines.ingest.records.number_columns import NumberReader
+from pipelines.ingest.records.row_zones import read_zones, warn_of_standard_time_in_summer
 from pipelines.ingest.records.time_columns import TimeReader
 from pipelines.ingest.records.zones import to_utc
-from pipelines.ingest.tables.recognise import Match
+from pipelines.ingest.tables.match import Match
 from pipelines.ingest.values import measures
 
 _TRUE = "1 true t yes y x ano a da ja tak sim да 是 pravda истина wahr"
@@ -39,6 +40,7 @@ class Rows(Columns):
     ) -> None:
         super().__init__(match, block, cells, settings)
         self.titles = titles
+        self._row_zones = read_zones(self) if self.has("timezone") else None
 
     def text(self, field: str) -> pd.Series:
         if not self.has(field):
@@ -171,7 +173,18 @@ class Rows(Columns):
         )
         if self.profile.round_to_minute:
             local = local.dt.round("min")
-        return to_utc(self, field, local, offsets, self.match.zone(field) or self.zone, after)
+        if zone := self.match.zone(field):
+            return to_utc(self, field, local, offsets, zone, after)
+        if self._row_zones:
+            offsets = offsets.fillna(self._row_zones.offsets)
+            if field == "start":
+                warn_of_standard_time_in_summer(self, self._row_zones, local.where(offsets.isna()))
+        return to_utc(self, field, local, offsets, self.zones, after)
+
+    @property
+    def zones(self) -> str | pd.Series:
+        """Each row's time zone, if the table gives them. Else the one of its profile or home."""
+        return self._row_zones.zones if self._row_zones else self.zone
 
     def estimate(self, field: str, quiet: bool = False) -> pd.Series:
         """A time that is only expected. A cell such as "TBD" gives none, and costs no row."""

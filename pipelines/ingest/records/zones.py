@@ -11,6 +11,26 @@ def to_utc(
     field: str,
     local: pd.Series,
     offsets: pd.Series,
+    zones: str | pd.Series,
+    after: pd.Series | None,
+) -> pd.Series:
+    """`zones` is one for all rows, or each row's. A row's offset comes before its zone."""
+    if isinstance(zones, str):
+        return _in_one_zone(rows, field, local, offsets, zones, after)
+    instants = local
+    for zone in zones.unique():
+        own = zones == zone
+        instants = instants.mask(
+            own, _in_one_zone(rows, field, local.where(own), offsets, zone, after)
+        )
+    return instants
+
+
+def _in_one_zone(
+    rows: Columns,
+    field: str,
+    local: pd.Series,
+    offsets: pd.Series,
     zone: str,
     after: pd.Series | None,
 ) -> pd.Series:

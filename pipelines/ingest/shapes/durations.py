@@ -37,7 +37,7 @@ def spans_of(rows: Rows, units: pd.Series) -> tuple[pd.Series, pd.Series]:
     complete = start.notna() & end.notna() & hours.notna()
     if not complete.any() or _FIELD not in rows.match.positions:
         return filled_start, filled_end
-    first, last = (to_local(times, rows.zone) for times in (start, written_end))
+    first, last = (to_local(times, rows.zones) for times in (start, written_end))
     bare_start, bare_end = ((t.dropna() == t.dropna().dt.normalize()).all() for t in (first, last))
     # A spreadsheet subtracts the clock times, whatever the clock did between them.
     excess, by_clock = hours - (end - start) / _HOUR, hours - (last - first) / _HOUR

@@ -10,6 +10,7 @@ from pipelines.core.zones import from_local, to_local
 from pipelines.ingest.records.rows import Rows
 from pipelines.ingest.shapes.contributions import with_primary_causes
 from pipelines.ingest.shapes.durations import spans_of
+from pipelines.ingest.shapes.hours import hours_of
 from pipelines.ingest.shapes.periods import are_daily, warn_of_inclusive_ends
 from pipelines.ingest.shapes.repeats import newest_first_in_turn
 from pipelines.ingest.shapes.report_times import as_parts, issue_times, stamp_above_header
@@ -29,6 +30,7 @@ _IDENTITY = (
     "cause",
     "outside_control",
     "origin",
+    "timezone",
 )
 _CODED = (*_IDENTITY, "state", "status", "event_id", "year", "revision", "dominant", "asset_type")
 _PLANTS = ("production", "productionunit", "plant", "station")
@@ -44,7 +46,7 @@ def _common(rows: Rows, unit: pd.Series, start: pd.Series) -> pd.DataFrame:
         if event_id.str.endswith(".0").any():
             event_id = event_id.str.replace(r"^(\d+)\.0$", r"\1", regex=True)
     if rows.profile.ids_restart_yearly:
-        event_id = to_local(start, rows.zone).dt.strftime("%Y-") + event_id.str.lstrip("0")
+        event_id = to_local(start, rows.zones).dt.strftime("%Y-") + event_id.str.lstrip("0")
     return pd.DataFrame(
         {
             "unit": unit,
@@ -93,7 +95,7 @@ def _log(rows: Rows) -> pd.DataFrame:
     elif rows.has("end") and not rows.profile.inclusive_end_minutes:
         warn_of_inclusive_ends(rows, records)
     records["daily"] = are_daily(rows, records)
-    local = to_local(records["start"], rows.zone)
+    local = to_local(records["start"], rows.zones)
     rows.warn(
         (records["end"] == records["start"]) & (local == local.dt.normalize()),
         "no_duration",
@@ -133,22 +135,37 @@ def _state_change(rows: Rows) -> pd.DataFrame:
 
 def _status(rows: Rows) -> pd.DataFrame:
     records = _common(rows, rows.unit(), rows.time("start", required=True))
-    power = rows.percent("power_pct", required=True)
+    power, left = _power_left(rows)
+    is_out = (power == 0) | (left == 0)
     tripped = rows.number("trips") > 0
     states = [
         rows.each("cause", lambda text, o=outage: keyword_state(rows.profile, text, o), "str")  # type: ignore[misc]
         for outage in (True, False)
     ]
-    state = states[0].where(power == 0, states[1]).mask(power >= 100, "service")
-    local = to_local(records["start"], rows.zone)
-    # A day's report lasts until the next midnight, also when the clock changes.
-    end = from_local(local + pd.Timedelta(hours=rows.profile.report_hours), rows.zone)
+    state = states[0].where(is_out, states[1]).mask(power >= 100, "service")
+    if rows.profile.hour_columns:
+        start, end = hours_of(rows, records["start"])
+    else:
+        start = records["start"]
+        local = to_local(start, rows.zones)
+        # A day's report lasts until the next midnight, also when the clock changes.
+        end = from_local(local + pd.Timedelta(hours=rows.profile.report_hours), rows.zones)
     return records.assign(
+        start=start,
         end=end,
-        state=state.mask(tripped & (power == 0), "forced"),
+        state=state.mask(tripped & is_out, "forced"),
+        available_mw=left,
         power_pct=power.mask(power.between(100, 110), 100),
         tripped=tripped if rows.has("trips") or rows.has("cause") else pd.NA,
     ).astype({"tripped": "boolean"})
+
+
+def _power_left(rows: Rows) -> tuple[pd.Series, pd.Series]:
+    """In per cent, or else in MW. The share of those is known only with the unit's capacity."""
+    none = rows.constant(None, "float64")
+    if rows.has("power_pct"):
+        return rows.percent("power_pct", required=True), none
+    return none, rows.number("available_mw", required=True, unit="mw")
 
 
 def _snapshot(rows: Rows) -> pd.DataFrame:
@@ -170,7 +187,8 @@ def _snapshot(rows: Rows) -> pd.DataFrame:
 
 
 def _reported_days(records: pd.DataFrame, zone: str) -> pd.Series:
-    return to_local(records["reported_at"].fillna(records["start"]), zone).dt.normalize()
+    times = records["reported_at"].fillna(records["start"])
+    return to_local(times, records.get("timezone", zone)).dt.normalize()
 
 
 INTERVAL = Shape(
@@ -199,9 +217,9 @@ STATE_CHANGE = replace(
 STATUS = replace(
     STATE_CHANGE,
     name="status",
-    required=("unit", "start", "power_pct"),
+    required=("unit", "start", "power_pct|available_mw"),
     convert=_status,
     texts=_IDENTITY,
-    numbers=("power_pct", "trips", "capacity_mw"),
+    numbers=("power_pct", "available_mw", "trips", "capacity_mw"),
 )
 SNAPSHOT = replace(INTERVAL, name="snapshot", convert=_snapshot, texts=_CODED, template="")

@@ -18,7 +18,7 @@ def past_last_interval(rows: Rows, ends: pd.Series) -> pd.Series:
     """The ends, where they name the start of the event's last interval."""
     step = pd.Timedelta(minutes=rows.profile.inclusive_end_minutes)
     if step == _DAY:
-        return from_local(to_local(ends, rows.zone) + step, rows.zone)
+        return from_local(to_local(ends, rows.zones) + step, rows.zones)
     return ends + step if step else ends
 
 
@@ -75,7 +75,7 @@ def are_daily(rows: Rows, records: pd.DataFrame) -> pd.Series:
     return daily & long
 
 
-def day_by_day(records: pd.DataFrame, zone: str) -> pd.DataFrame:
+def day_by_day(records: pd.DataFrame, zone: str | pd.Series) -> pd.DataFrame:
     """A record for each day of those that are `daily`. Hours may run over midnight."""
     daily = records[records["daily"].fillna(False)]
     if daily.empty:

@@ -63,14 +63,14 @@ def as_parts(rows: Rows, records: pd.DataFrame) -> pd.DataFrame:
         days = rows.time("reported_at", required=True)
     elif rows.has("issued_at"):
         # A day is reported on once it is over.
-        issued = to_local(rows.time("issued_at", required=True), rows.zone)
-        days = from_local(issued.dt.normalize() - pd.Timedelta(days=1), rows.zone)
+        issued = to_local(rows.time("issued_at", required=True), rows.zones)
+        days = from_local(issued.dt.normalize() - pd.Timedelta(days=1), rows.zones)
     elif stamp is not None:
         days = rows.constant(stamp, "datetime64[us]")
     else:
         return records.assign(end=_settled_ends(records, rows.accepted))
     # A report vouches for nothing after its own day, so what lasts longer is open.
-    closes = _day_ends(days, rows.zone)
+    closes = _day_ends(days, rows.zones)
     lasts = (records["start"] < closes) & (records["end"] > closes)
     records = records.assign(
         reported_at=closes - _SECOND,
@@ -83,7 +83,7 @@ def as_parts(rows: Rows, records: pd.DataFrame) -> pd.DataFrame:
     return records
 
 
-def _day_ends(instants: pd.Series, zone: str) -> pd.Series:
+def _day_ends(instants: pd.Series, zone: str | pd.Series) -> pd.Series:
     return from_local(to_local(instants, zone).dt.normalize() + pd.Timedelta(days=1), zone)
 
 

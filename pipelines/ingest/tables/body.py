@@ -13,7 +13,7 @@ from pipelines.ingest.grids import delimited
 from pipelines.ingest.grids.grid import Block
 from pipelines.ingest.grids.regular import split_regular
 from pipelines.ingest.grids.sheet import HEADER_SEARCH_ROWS, Sheet
-from pipelines.ingest.tables.recognise import Match
+from pipelines.ingest.tables.match import Match
 from pipelines.ingest.tables.subtotals import TOTAL_WORD, subtotals
 from pipelines.ingest.values import dates
 

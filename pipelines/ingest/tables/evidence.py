@@ -1,13 +1,17 @@
 """What a table's values say about its columns, where their names do not settle it."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from difflib import get_close_matches
 
+import pyarrow.compute as pc
+
 from pipelines.core.text.names import word_key
+from pipelines.ingest.grids.grid import Block
+from pipelines.ingest.grids.json_tables import SEVERAL_NESTED_ROWS
 from pipelines.ingest.tables.headers import header_key
-from pipelines.ingest.tables.recognise import Match
+from pipelines.ingest.tables.match import Match
 from pipelines.ingest.values import dates
 
 SAMPLE_ROWS = 200
@@ -76,6 +80,14 @@ def unread_lookalikes(match: Match, sample: list[list[str]]) -> list[str]:
             or (match.shape.name == "units" and _is_history(cell, sample, at))
         )
     ]
+
+
+def nested_columns(match: Match, block: Block) -> Iterator[tuple[str, int]]:
+    """The columns of JSON in which a record has a list of several objects, and the first line."""
+    for at, name in enumerate(match.header) if match.grid.delimiter is None else ():
+        several = pc.match_substring_regex(block.column(at), SEVERAL_NESTED_ROWS)
+        if (first := pc.index(several, True).as_py()) >= 0:
+            yield name, int(block.lines[first])
 
 
 def _values(rows: list[list[str]], at: int) -> list[str]:

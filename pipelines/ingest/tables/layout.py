@@ -11,7 +11,8 @@ from pipelines.core.errors import Unreadable
 from pipelines.core.text.names import word_key
 from pipelines.ingest.grids.grid import Block
 from pipelines.ingest.tables.headers import place_of
-from pipelines.ingest.tables.recognise import Match
+from pipelines.ingest.tables.hour_columns import by_hour
+from pipelines.ingest.tables.match import Match
 
 MOST_PARTS = 1000
 Cells = dict[str, pa.Array]
@@ -20,7 +21,7 @@ Cells = dict[str, pa.Array]
 def arranged(block: Block, match: Match, titles: list[str], file_name: str) -> tuple[Block, Cells]:
     """The rows that are records, and each field's cells in them.
 
-    A row that names several units is there once for each.
+    A row that names several units is there once for each, and so is one with several hours.
     """
     profile = match.profile
     cells = {field: block.column(at) for field, at in match.positions.items()}
@@ -50,6 +51,10 @@ def arranged(block: Block, match: Match, titles: list[str], file_name: str) -> t
         counts = np.array(list(map(len, units)), dtype=int)
         block, cells = _taken(block, cells, np.arange(len(block)).repeat(counts))
         cells["unit"] = pa.array([name for names in units for name in names], pa.large_string())
+    if hours := profile.hour_columns:
+        rows, values, places = by_hour(block, match.header, hours.pattern, profile.missing)
+        block, cells = _taken(block, cells, rows)
+        cells |= {hours.field: values, **places}
     return block, cells
 
 

@@ -84,6 +84,13 @@ class Heading(Strict):
     when_empty: str
 
 
+class HourColumns(Strict):
+    """The headers that match `pattern` are the hours of a row's day, and each holds `field`."""
+
+    field: Literal["available_mw", "power_pct"]
+    pattern: Pattern
+
+
 class Profile(Strict):
     """See docs/profiles.md for each key."""
 
@@ -102,6 +109,7 @@ class Profile(Strict):
     only_rows: dict[str, Names] = Field(default_factory=dict)
     skip_rows: dict[str, Names] = Field(default_factory=dict)
     heading: Heading | None = None
+    hour_columns: HourColumns | None = None
     fill_down: Names = ()
     unit_separator: Pattern = ""
     unit_defaults_to_plant: bool = False
@@ -109,6 +117,7 @@ class Profile(Strict):
     require: Names = ()
     unless: Names = ()
     timezone: Zone = ""
+    zones: dict[str, Annotated[Zone, Field(min_length=1)]] = Field(default_factory=dict)
     date_order: DateOrder = "auto"
     decimal: Decimal = "auto"
     encoding: Encoding = "auto"
@@ -146,8 +155,10 @@ class Profile(Strict):
             raise ValueError("free_text must name a column of layout, and needs record_start.")
         if self.snapshot_time and re.compile(self.snapshot_time).groups != 1:
             raise ValueError("snapshot_time needs one group in brackets, around the time.")
+        if self.hour_columns and self.shape != "status":
+            raise ValueError('hour_columns needs shape = "status".')
         for field, unit in self.column_units.items():
-            if field not in self.columns or not scales_of(field):
+            if field not in {*self.columns, *self.supplied} or not scales_of(field):
                 raise ValueError(
                     f'column_units names "{field}", which is no field of [columns] in MW, MWh or '
                     "hours."
@@ -159,8 +170,9 @@ class Profile(Strict):
 
     @property
     def supplied(self) -> set[str]:
-        """The fields that come from elsewhere than a column."""
-        return {*self.constants, *self.above_header, *self.from_file_name}
+        """The fields that come from elsewhere than one column."""
+        hourly = [self.hour_columns.field] if self.hour_columns else []
+        return {*self.constants, *self.above_header, *self.from_file_name, *hourly}
 
     @property
     def steering(self) -> list[str]:

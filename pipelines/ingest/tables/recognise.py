@@ -1,7 +1,7 @@
 """Which profile a table has, and which of its rows is the header."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fnmatch import fnmatchcase
 
 from pipelines.core.errors import Unreadable
@@ -15,37 +15,19 @@ from pipelines.ingest.tables.headers import (
     numbered,
     place_of,
     spellings,
-    zone_of,
 )
+from pipelines.ingest.tables.hour_columns import places_of
+from pipelines.ingest.tables.match import Match
+from pipelines.ingest.tables.nearest import closeness, nearest_of
 from pipelines.ingest.tables.profile import Profile
 
 
 class Unrecognised(Unreadable):
     """No profile fits. `near` says whether the table looks like an extract all the same."""
 
-    def __init__(self, message: str, near: bool) -> None:
+    def __init__(self, message: str, near: bool, nearest: Profile | None = None) -> None:
         super().__init__(message)
-        self.near = near
-
-
-@dataclass(frozen=True)
-class Match:
-    profile: Profile
-    shape: Fields
-    grid: Grid
-    header_index: int
-    header: list[str]
-    positions: dict[str, int]
-    missing: list[str]
-    # The line of another table's header, further up.
-    table_above: int | None = None
-
-    def title(self, field: str) -> str:
-        return self.header[self.positions[field]] if field in self.positions else ""
-
-    def zone(self, field: str) -> str | None:
-        """The time zone that the column's own header names."""
-        return zone_of(self.title(field)) or zone_of(self.title(f"{field}_clock"))
+        self.near, self.nearest = near, nearest
 
 
 def recognise(
@@ -67,7 +49,7 @@ def recognise(
     ]
     fitting = [match for match in matches if not match.missing and not _is_barred(match)]
     if not fitting:
-        raise _nearest([match for match in matches if match.missing])
+        raise _refusal([match for match in matches if match.missing])
 
     def merit(match: Match) -> tuple[bool, bool, bool, int, int, int]:
         profile = match.profile
@@ -115,6 +97,8 @@ def _match(profile: Profile, shape: Fields, grid: Grid, index: int, header: list
         if positions.get(f"{field}_clock", -1) == positions.get(field):
             del positions[f"{field}_clock"]
     missing = [name for name in profile.steering if place_of(name, header) is None]
+    if profile.hour_columns and not places_of(profile.hour_columns.pattern, header):
+        missing.append("a column for each hour")
     given = profile.supplied.union(positions)
     for need in (*shape.required, *profile.require):
         options = [option.split("+") for option in need.split("|")]
@@ -142,19 +126,20 @@ def _refuse_twin_columns(match: Match) -> None:
             )
 
 
-def _nearest(matches: list[Match]) -> Unrecognised:
+def _refusal(matches: list[Match]) -> Unrecognised:
     advice = "Rename the columns, or draft a profile with `relmodels draft-profile FILE`."
     if not matches:
-        return Unrecognised(
-            f"none of its first {HEADER_SEARCH_ROWS} rows is a header that a profile knows. The "
-            f'nearest profile is "events", with the columns unit, start, end and state. {advice}',
-            near=False,
-        )
-    best = max(
-        matches, key=lambda m: (len(m.positions) - len(m.missing), m.profile.name == "events")
-    )
+        message = f"none of its first {HEADER_SEARCH_ROWS} rows is a header that a profile knows."
+        return Unrecognised(f"{message} {advice}", near=False)
+    closest = max(matches, key=lambda match: (closeness(match), match.profile.name == "events"))
+    near = len(closest.positions) >= 3
+    if (best := nearest_of([match for match in matches if not _is_barred(match)])) is None:
+        message = "no profile fits its header, and too little of it is known to name the nearest."
+        return Unrecognised(f"{message} {advice}", near)
     return Unrecognised(
         f'no profile fits its header. The nearest is "{best.profile.name}", for which line '
-        f"{best.grid.lines[best.header_index]} lacks: {'; '.join(best.missing)}. {advice}",
-        near=len(best.positions) >= 3,
+        f"{best.grid.lines[best.header_index]} lacks: {'; '.join(dict.fromkeys(best.missing))}. "
+        + advice,
+        near,
+        best.profile,
     )

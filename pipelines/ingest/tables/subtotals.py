@@ -7,7 +7,7 @@ import pyarrow.compute as pc
 
 from pipelines.core.text.names import word_key
 from pipelines.ingest.grids.grid import Block
-from pipelines.ingest.tables.recognise import Match
+from pipelines.ingest.tables.match import Match
 from pipelines.ingest.values import numbers
 
 TOTAL_WORD = (

@@ -2,6 +2,7 @@
 
 import json
 import sqlite3
+import sys
 
 import dagster as dg
 import pytest
@@ -119,3 +120,10 @@ def test_a_home_with_brackets_in_its_name_does_not_read_its_neighbours_records(t
     table(make_home(tmp_path / "plant 2", {"2024-01/units.csv": UNITS}), "units")
     home = make_home(tmp_path / "plant [2024]", {"2024-01/units.csv": UNITS.replace("A,", "B,")})
     assert table(home, "units")["unit"].tolist() == ["B"]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows allows no such name")
+def test_a_home_with_a_question_mark_is_refused_before_anything_is_written_beside_it(tmp_path):
+    home = make_home(tmp_path / "which? plant", {"2024-01/units.csv": UNITS})
+    assert "Rename the folder" in invoke("run", "--home", home.root, status=1)
+    assert list(tmp_path.iterdir()) == [home.root]
