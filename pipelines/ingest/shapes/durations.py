@@ -145,6 +145,8 @@ def _one_after_another(
         | {field: rows.cells(field) for field in ("state", "event_id", "unit_code", "utility_code")}
     )
     events = events[dated & rows.accepted & _are_whole(rows)].sort_values("start", kind="stable")
+    if events.empty:
+        return start
     # Rows that repeat one another are one event, and stay together.
     event = events.groupby(list(events), sort=False).ngroup()
     once = events[~event.duplicated()]

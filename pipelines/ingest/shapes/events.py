@@ -17,6 +17,7 @@ from pipelines.ingest.shapes.report_times import as_parts, issue_times, stamp_ab
 from pipelines.ingest.shapes.shape import Shape
 from pipelines.ingest.shapes.sizes import with_state
 from pipelines.ingest.shapes.states import causes_of, codes_of, keyword_state
+from pipelines.ingest.shapes.years import warn_of_mistyped_years
 from schemas.extracts import EventRecord
 
 _IDENTITY = (
@@ -94,6 +95,7 @@ def _log(rows: Rows) -> pd.DataFrame:
         records = as_parts(rows, records)
     elif rows.has("end") and not rows.profile.inclusive_end_minutes:
         warn_of_inclusive_ends(rows, records)
+    warn_of_mistyped_years(rows, records)
     records["daily"] = are_daily(rows, records)
     local = to_local(records["start"], rows.zones)
     rows.warn(
@@ -105,7 +107,7 @@ def _log(rows: Rows) -> pd.DataFrame:
     if rows.has("plant") and not rows.has("unit_code"):
         units, plants = (records[f].map(name_key, na_action="ignore") for f in ("unit", "plant"))
         if rows.has("utility_code"):
-            units = records["utility_code"].fillna("") + "/" + units
+            units = records["utility_code"].fillna("") + "/" + units.astype("str")
         rows.warn(
             (plants.groupby(units).transform("nunique") > 1) & ~units.duplicated(),
             "shared_name",

@@ -1,4 +1,4 @@
-"""Rows such as "Total coal" in a table of units, which have no time to tell them from a record."""
+"""Rows such as "Total coal" or "North subtotal", which stand among a table's records."""
 
 import re
 
@@ -25,6 +25,8 @@ _ADDED = ("capacity_mw", "dependable_mw", "generation_mwh")
 
 def subtotals(block: Block, match: Match) -> list[int]:
     """A name alone does not tell, since a unit may be called "Total Gas 1"."""
+    if "start" in match.positions:
+        return _undated_labels(block, match)
     places = {f: match.positions[f] for f in ("unit", *_GROUPS, *_ADDED) if f in match.positions}
     if match.shape.name not in ("units", "performance") or "unit" not in places:
         return []
@@ -54,6 +56,18 @@ def subtotals(block: Block, match: Match) -> list[int]:
         return any(_adds_up(values, row, plain, members) for values in amounts)
 
     return [row for row, group in labels.items() if is_subtotal(row, group)]
+
+
+def _undated_labels(block: Block, match: Match) -> list[int]:
+    """In a log, an event has a time and a subtotal has none."""
+    times = (block.column(match.positions[f]) for f in ("start", "end") if f in match.positions)
+    undated = np.flatnonzero(np.all([np.asarray(pc.equal(t, "")) for t in times], axis=0))
+    texts = (next(filter(None, map(str.strip, row)), "") for row in block[undated].rows())
+    return [
+        row
+        for row, text in zip(undated.tolist(), texts, strict=True)
+        if _LABEL.fullmatch(text[:200])
+    ]
 
 
 def _adds_up(values: np.ndarray, row: int, plain: np.ndarray, members: list[np.ndarray]) -> bool:

@@ -2,7 +2,10 @@ create table quarantine as from (from unreadable_rows union all from impossible_
 
 create table warnings as
 from (
-    from reading_warnings union all by name from register_warnings
+    from reading_warnings
+    where kind <> 'doubtful_year'
+        or (source_file, source_row) not in (select (source_file, source_row) from record_warnings where kind = 'stray_row')
+    union all by name from register_warnings
     union all by name from record_warnings union all by name from implausible
 )
 order by all;

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 
 import pytest
 
+from tests.support.extracts import read
 from tests.support.homes import make_home, rows, table, totals, warned, with_profile
 
 HEADER = "unit,start,end,state\n"
@@ -135,3 +136,21 @@ def test_caisos_rows_from_new_years_eve_do_not_make_december_observed(tmp_path):
 def test_a_busy_log_that_begins_late_in_a_month_begins_on_that_day(tmp_path):
     log = HEADER + trips("U1", "2022-12-31") + year_of(2023, range(1, 28))
     assert stretches(make_home(tmp_path, {"2023-12/e.csv": log})) == ["2022-12-31 2024-01-01"]
+
+
+@pytest.mark.parametrize("step", [1, -1])
+@pytest.mark.parametrize(("month", "year"), [(3, 2023), (3, 2021), (4, 2025), (6, 2023), (1, 2025)])
+def test_a_row_that_would_be_in_order_in_another_year_is_named(month, year, step):
+    days = [f"{year if m == month else 2024}-{m:02d}-09" for m in range(1, 7)][::step]
+    problems = read(HEADER + trips("A", *days)).problems
+    line = days.index(f"{year}-{month:02d}-09") + 2
+    assert [(p.check, p.row) for p in problems] == [("doubtful_year", line)]
+
+
+def test_no_year_is_doubted_in_logs_by_time_by_unit_or_in_no_order():
+    rng = random.Random(4)
+    for _ in range(40):
+        days = (datetime(2020, 1, 1) + timedelta(rng.randrange(1500)) for _ in range(12))
+        events = [(rng.choice("ABC"), day.date()) for day in days]
+        for order in (events, sorted(events), sorted(events, key=lambda event: event[1])):
+            assert read(HEADER + "".join(trips(*event) for event in order)).problems == []

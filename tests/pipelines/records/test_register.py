@@ -103,3 +103,8 @@ def test_a_unit_may_have_total_in_its_name():
 def test_a_subtotal_of_a_performance_table_is_no_unit():
     table = "unit,fleet,year,eaf\nA,coal,2023,80\nAverage coal,coal,2023,80\nB,gas,2023,90"
     assert records(table).unit.tolist() == ["A", "B"]
+
+
+def test_a_subtotal_of_a_log_is_no_event():
+    log = "unit,start,duration_hours,state\nA,2024-01-05,4,U1\nA Total,,4,\nTotal 1,2024-01-05,2,U1"
+    assert records(log).unit.tolist() == ["A", "Total 1"]
