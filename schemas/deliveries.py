@@ -37,6 +37,22 @@ class Delivery(Schema):
         return parts.sum(axis=1) == rows["rows_read"]
 
 
+class ParsedFile(Schema):
+    """One row per inbox file. Its validated records are kept beside it, by kind."""
+
+    class Config:
+        name = "parsed_records"
+        unique = ["source_file"]
+
+    month: Date = date("First day of the inbox month. Empty for a misplaced file.", nullable=True)
+    source_file: Text = text("The extract, relative to the home.")
+    sha256: Text = text("Digest of its bytes.")
+    profile: Text = text("The profiles that its tables were read with.", nullable=True)
+    encoding: Text = text("Its text encoding, or its kind of file.", nullable=True)
+    rows_read: Count = count("Rows under the header.", ge=0)
+    rows_duplicate: Count = count("Rows that repeat an earlier row of the same table.", ge=0)
+
+
 class Quarantine(Schema):
     """One row per rejected row or file. It stays in the inbox, and is read again once mended."""
 
@@ -96,3 +112,27 @@ class Publication(Schema):
     relmodels_version: Text = text("The version that computed it.")
     fingerprint: Text = text("Digest of the inbox, profiles, settings and code that it came from.")
     settings: Text = text("The settings that results depend on, as JSON.")
+
+
+class RankedFile(Schema):
+    """One row per file, in the order in which later deliveries correct earlier ones."""
+
+    class Config:
+        name = "files"
+
+    source_file: Text = text("The extract, relative to the home.")
+    month: Date = date("First day of its inbox month.")
+    delivery: Count = count("Its place in that order.", ge=0)
+
+
+class UnknownState(Schema):
+    """One row per change of state that was quarantined, after which a unit's state is unknown."""
+
+    class Config:
+        name = "unknown_states"
+
+    source_file: Text = text("The extract, relative to the home.")
+    feed: Text = text("Its source.")
+    unit_key: Text = text("The unit's name, as names are compared.")
+    start: Instant = instant("The time of the change, in UTC.")
+    source_row: Count = count("Line or row in that extract.", ge=1)

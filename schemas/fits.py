@@ -44,6 +44,13 @@ class Duration(Schema):
     position: Number = fraction("Where in its unit's window a complete one ended.", nullable=True)
 
 
+# The columns of model_fits that only some kinds of model have.
+OF_SOME_FITS = (
+    *("reason", "n_failures", "log_likelihood", "aic"),
+    *("test", "statistic", "p_value", "phase"),
+)
+
+
 class OfSeries(Vintage):
     series: Text = text('A unit, "unit / component", a fleet, or a series that an extract names.')
     series_kind: Text = text(

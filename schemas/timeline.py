@@ -128,6 +128,26 @@ class Coverage(Schema):
     join_seconds: Count = count("Rows at most this far apart have no service between them.")
 
 
+class EarlierCoverage(Coverage):
+    """The same for a unit as past month ends knew it, where they judged a silence otherwise."""
+
+    class Config:
+        name = "earlier_coverage"
+
+    version: Count = count("A number for that view of the unit.", ge=1)
+
+
+class EarlierVersion(Schema):
+    """One row per unit and month end that judged its silences otherwise than today."""
+
+    class Config:
+        name = "earlier_versions"
+
+    version: Count = count("Its number in earlier_coverage.", ge=1)
+    unit: Text = text("The unit.")
+    month: Date = date("First day of the month.")
+
+
 class Unobserved(Schema):
     """One row per stretch that a log does not report on, for a unit or for all of its units."""
 

@@ -1,6 +1,7 @@
 """`relmodels check`: the refit's own first stages, in a database that is thrown away."""
 
 import tempfile
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -15,11 +16,12 @@ from pipelines.core.graph import Graph
 from pipelines.core.home import Home
 from pipelines.core.inbox import InboxFile, list_inbox
 from pipelines.core.inputs import Inputs
+from pipelines.core.runner import StageRunner
 from pipelines.core.settings import load_settings
 from pipelines.core.store.published import rows_of
-from pipelines.core.trial import tried
+from pipelines.core.workers import Workers
 from pipelines.ingest import stages as ingest
-from pipelines.ingest.collect import Inbox
+from pipelines.ingest.collect import Inbox, collect_records
 from pipelines.ingest.dating import Dates
 from pipelines.ingest.extract import Extract
 from pipelines.ingest.parsed import load_bytes, read_loaded
@@ -72,11 +74,18 @@ def _check(before: Inputs, path: Path, as_csv: bool) -> int:
     last = max(month, newest or month)
     inputs = replace(before, files=inbox.files, month=last, newest_month=last)
     inbox.parsed.hold(file, extract)
-    with tried(_GRAPH, inputs, inbox, "deliveries", "quarantine", "warnings") as db:
+    with _computed(inputs, inbox, "deliveries", "quarantine", "warnings") as db:
         status = _report(db, file, in_home=bool(others))
         if as_csv:
             _print_records(db, inputs, inbox, file, extract)
     return status
+
+
+def _computed(
+    inputs: Inputs, inbox: Inbox, *tables: str
+) -> AbstractContextManager[DuckDBPyConnection]:
+    sources = {collect_records.name: inbox}
+    return StageRunner(_GRAPH, inputs, Workers(), sources=sources).computed(*tables)
 
 
 def _report(db: DuckDBPyConnection, file: InboxFile, in_home: bool) -> int:
@@ -140,7 +149,7 @@ def _derived(inputs: Inputs, inbox: Inbox, file: InboxFile) -> pd.DataFrame:
         if (p := inbox.parsed.stored(f)) and p.facts["kinds"] == ["unit_records"]
     ]
     inbox.files = [*registers, file]
-    with tried(_GRAPH, inputs, inbox, "events") as db:
+    with _computed(replace(inputs, trial_store=inputs.store / "alone"), inbox, "events") as db:
         return db.sql(
             'from events order by unit, start, state, lost_fraction, "end", component'
         ).df()[[*_NATIVE_EVENT, "lost_fraction"]]

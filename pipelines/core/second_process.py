@@ -1,117 +1,76 @@
 """A second process for work that Python does on one core, such as drawing plots.
 
-Whatever it fails to do, for any cause, the run does itself. It ends when its input closes, so it
-cannot outlive a run that is killed.
+Whatever it fails to do, for any cause, the run does itself.
 """
 
 import gc
 import importlib
-import pickle
-import queue
-import subprocess
-import sys
+import multiprocessing
+import os
+import signal
 import threading
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
 from contextlib import contextmanager, suppress
-from typing import Any, TypeVar
+from typing import TypeVar
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
-_started: list["_SecondProcess"] = []
-
-
-class _SecondProcess:
-    def __init__(self, modules: tuple[str, ...]) -> None:
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__, *modules],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-        )
-        self._turn = threading.Lock()
-
-    def call(self, function: Callable[[Any], Outcome], argument: Any) -> list[Outcome]:
-        """A list of the result, which is empty if the process could not give one."""
-        requests, answers = self._process.stdin, self._process.stdout
-        with self._turn, suppress(OSError, EOFError, ValueError, pickle.UnpicklingError):
-            if requests and answers:
-                pickle.dump((function, argument), requests)
-                requests.flush()
-                return list(pickle.load(answers))
-        return []
-
-    def close(self) -> None:
-        self._process.kill()
-        with self._turn, suppress(OSError, ValueError):
-            self._process.communicate()
+_pools: list[ProcessPoolExecutor] = []
 
 
 @contextmanager
 def second_process(*modules: str) -> Iterator[None]:
     """It can be nested: a run starts it early, so that it has loaded these modules in time."""
-    if _started:
+    if _pools:
         yield
         return
-    _started.append(_SecondProcess(modules))
+    # A system without shared memory for the pool's locks gets no second process.
+    with suppress(OSError, NotImplementedError):
+        pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _prepare, modules)
+        pool.submit(int)
+        _pools.append(pool)
     try:
         yield
     finally:
-        _started.pop().close()
+        while _pools:
+            _pools.pop().shutdown(cancel_futures=True)
 
 
 def on_two_cores(
     function: Callable[[Item], Outcome], items: Iterable[Item], few: int = 0
 ) -> list[Outcome]:
-    """The results in order. All must pickle. With no second process, this one does everything.
+    """Gives the results in order. The second process works from the first, and this from the last.
 
-    If there are no more than `few` items, the second gets them all, which spares this process
-    loading the libraries for them.
+    All must pickle. If there are no more than `few` items, the second process gets them all, which
+    spares this one loading the libraries for them.
     """
-    waiting: queue.SimpleQueue[tuple[int, Item] | None] = queue.SimpleQueue()
-    given: list[Item] = []
-    done: dict[int, Outcome] = {}
-    busy = threading.Lock()
-
-    def hand_over(process: _SecondProcess) -> None:
-        # It takes nothing until it has loaded its libraries.
-        if process.call(bool, True):
-            with busy:
-                for place, item in iter(waiting.get, None):
-                    done.update((place, outcome) for outcome in process.call(function, item))
-
-    helpers = [threading.Thread(target=hand_over, args=[own], daemon=True) for own in _started]
-    for helper in helpers:
-        helper.start()
-    try:
-        for item in items:
-            waiting.put((len(given), item))
-            given.append(item)
-    finally:
-        # One for each of the two that take from the queue.
-        waiting.put(None)
-        waiting.put(None)
-    for helper in helpers if 0 < len(given) <= few else ():
-        helper.join()
-    for place, item in iter(waiting.get, None):
-        done[place] = function(item)
-    with busy:
-        return [done[at] if at in done else function(item) for at, item in enumerate(given)]
+    tasks, own = [(item, _submitted(function, item)) for item in items], {}
+    for place, (item, task) in reversed(list(enumerate(tasks))):
+        if task is None or (len(tasks) > few and task.cancel()) or task.exception():
+            own[place] = function(item)
+        else:
+            own[place] = task.result()
+    return [own[place] for place in range(len(tasks))]
 
 
-def _serve() -> None:
-    answers, sys.stdout = sys.stdout.buffer, sys.stderr
+def _submitted(function: Callable[[Item], Outcome], item: Item) -> Future[Outcome] | None:
+    with suppress(BrokenExecutor):
+        return _pools[0].submit(function, item) if _pools else None
+    return None
+
+
+def _prepare(*modules: str) -> None:
+    # The run answers Ctrl-C for both, and if it is killed, this process must not outlive it.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_end_with_the_run, daemon=True).start()
     gc.set_threshold(100_000)
-    for module in sys.argv[1:]:
+    for module in modules:
         importlib.import_module(module)
     gc.freeze()
-    while True:
-        function, argument = pickle.load(sys.stdin.buffer)
-        answer = pickle.dumps([])
-        with suppress(Exception):
-            answer = pickle.dumps([function(argument)])
-        answers.write(answer)
-        answers.flush()
 
 
-if __name__ == "__main__":
-    _serve()
+def _end_with_the_run() -> None:
+    if run := multiprocessing.parent_process():
+        run.join()
+        os._exit(1)

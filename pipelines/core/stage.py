@@ -2,10 +2,11 @@
 
 import inspect
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
-from typing import Any, Literal, Protocol
+from typing import Any, Literal, Protocol, TypeVar
 
 import duckdb
 import numpy as np
@@ -20,6 +21,8 @@ from pipelines.core.store.parquet import stored_table
 from pipelines.core.store.published import quoted
 from pipelines.core.workers import Workers
 from schemas.base import Schema
+
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -44,12 +47,14 @@ class Output:
     name: str
     schema: type[Schema]
     role: Literal["published", "private", "side"]
-    # Whether it is stored as the stage gives it, with no schema applied.
+    # Whether it is stored as the stage gives it, since pandera saw its rows when they were parsed.
     verbatim: bool = False
     # Whether its rows are put in the order of its key.
     ordered: bool = True
     # The order of its rows, if not that of its key, by columns that the stage gives.
     order_by: str = ""
+    # The columns that the stage may leave out, which are then empty. To omit another is a fault.
+    may_omit: tuple[str, ...] = ()
     checks: tuple[Check, ...] = ()
     # An earlier asset of the same stage, if the graph should show this one as derived from it.
     after: str = ""
@@ -75,11 +80,6 @@ def side(schema: type[Schema], name: str = "", **options: Any) -> Output:
     return Output(name or schema.table_name(), schema, "side", ordered=False, **options)
 
 
-def working(name: str) -> Output:
-    """A side table with no schema, in whatever form suits the stages that read it."""
-    return Output(name, Schema, "side", verbatim=True)
-
-
 class Skipped(Exception):
     """Raised by a stage that has nothing to work on. The run prints its reason, if it gives one."""
 
@@ -97,8 +97,13 @@ class Context:
     workers: Workers
     scripts: Path
     cache_folder: Path
-    # The files of the tables that are stored, for reading them without SQL.
-    stored: Mapping[str, Path] = field(default_factory=dict)
+    # The files of those tables, for reading them without SQL.
+    stored: Mapping[str, Path]
+    # It runs other stages, whose settings this one declares, on given rows in a store of their own.
+    aside: Callable[
+        [Sequence["Stage"], Mapping[str, duckdb.DuckDBPyRelation]], AbstractContextManager[Any]
+    ]
+    _shared: dict[tuple[str, ...], Any]
     notes: list[str] = field(default_factory=list)
 
     def frame(self, query: str, *parameters: Any) -> pd.DataFrame:
@@ -111,6 +116,12 @@ class Context:
     def arrays(self, name: str, columns: Sequence[str] | None = None) -> dict[str, np.ndarray]:
         table = self.table(name, columns)
         return {column: table[column].to_numpy() for column in table.column_names}
+
+    def shared(self, tables: tuple[str, ...], read: Callable[["Context"], Result]) -> Result:
+        """Reads something from these tables once, for all of a run's stages that read them."""
+        if tables not in self._shared:
+            self._shared[tables] = read(self)
+        return self._shared[tables]
 
     def script(self, name: str | Path, **variables: Any) -> None:
         """Run the SQL file beside the stage. It reads `variables`, and as_of, by getvariable()."""

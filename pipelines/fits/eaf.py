@@ -14,7 +14,7 @@ from pipelines.fits.fit_rows import fit_rows, parameter_rows
 from pipelines.forecasters.choices import explain
 from relmodels import availability
 from schemas.backtests import BacktestPrediction
-from schemas.fits import ModelFit, ModelParameter
+from schemas.fits import OF_SOME_FITS, ModelFit, ModelParameter
 from schemas.forecasts import ModelChoice
 from schemas.performance import SeriesEafForecast, UnitEafForecast
 
@@ -37,6 +37,7 @@ _DESCRIPTIONS = {
         private(
             ModelFit,
             "eaf_fits",
+            may_omit=OF_SOME_FITS,
             ordered=False,
             description="The power law of availability growth, and its rivals.",
         ),

@@ -10,7 +10,7 @@ from pipelines.core.arrays.shards import shards_of
 from pipelines.core.stage import Context, Skipped, private, side, stage
 from pipelines.fits.fit_rows import fit_rows, lowest_aic, parameter_rows
 from relmodels import lifetime
-from schemas.fits import ModelFit, ModelParameter
+from schemas.fits import OF_SOME_FITS, ModelFit, ModelParameter
 
 FITTERS: dict[str, Callable[..., Any]] = {
     "exponential": lifetime.fit_exponential,
@@ -27,6 +27,7 @@ FITTERS: dict[str, Callable[..., Any]] = {
         private(
             ModelFit,
             "lifetime_fits",
+            may_omit=OF_SOME_FITS,
             description="Lifetime distributions of times to failure and to repair.",
         ),
         side(ModelParameter, "lifetime_parameters"),

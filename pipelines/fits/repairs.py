@@ -7,7 +7,7 @@ from pipelines.core.arrays.shards import shards_of
 from pipelines.core.stage import Context, Skipped, private, published, side, stage
 from pipelines.fits.fit_rows import fit_rows, lowest_aic, parameter_rows
 from relmodels import lifetime, series
-from schemas.fits import ModelFit, ModelParameter
+from schemas.fits import OF_SOME_FITS, ModelFit, ModelParameter
 from schemas.repairs import CumulativeFailures
 
 MEASURE = "failure_process"
@@ -23,6 +23,7 @@ _NO_EVENTS = "No unit has a run with known causes, so no model of repair is fitt
         private(
             ModelFit,
             "repair_fits",
+            may_omit=OF_SOME_FITS,
             ordered=False,
             description="Crow-AMSAA, Duane and Kijima models of each unit.",
         ),

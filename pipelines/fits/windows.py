@@ -7,7 +7,7 @@ from pipelines.core.arrays.shards import shards_of
 from pipelines.core.stage import Context, Skipped, published, side, stage
 from pipelines.fits.fit_rows import fit_rows, lowest_aic, parameter_rows
 from relmodels import Fit, lifetime
-from schemas.fits import ModelFit, ModelParameter
+from schemas.fits import OF_SOME_FITS, ModelFit, ModelParameter
 from schemas.windows import FailureCount, LifeTableRow, Window
 
 MEASURE = "time_in_window"
@@ -22,7 +22,7 @@ _RENAMED = {"series": "series_id", "density": "density_per_hour", "hazard": "haz
         published(Window),
         published(FailureCount, after="windows"),
         published(LifeTableRow, after="windows"),
-        side(ModelFit, "window_fits"),
+        side(ModelFit, "window_fits", may_omit=OF_SOME_FITS),
         side(ModelParameter, "window_parameters"),
     ],
     figures_from=["failure_count_records.failures", "runs.service_hours", "runs.failed"],

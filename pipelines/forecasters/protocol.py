@@ -92,10 +92,11 @@ def long_rows(units: ArrayLike, periods: Periods, **statistics: ArrayLike) -> pd
     names = pd.Index(units)
     shape = len(periods.ends), len(names)
     values = np.array([np.broadcast_to(each, shape) for each in statistics.values()], dtype=float)
-    statistic, period, unit = np.indices(values.shape, dtype=np.int32).reshape(3, -1)
+    unit = np.tile(np.arange(len(names), dtype=np.int32), len(values) * len(periods.ends))
+    statistic = np.arange(len(values), dtype=np.int8).repeat(values[0].size)
     columns = {
         "unit": pd.Categorical.from_codes(unit, names, validate=False),
-        "horizon_hours": periods.ends[period],
+        "horizon_hours": np.tile(periods.ends.repeat(len(names)), len(values)),
         "statistic": pd.Categorical.from_codes(statistic, list(statistics), validate=False),
         "value": values.ravel(),
     }

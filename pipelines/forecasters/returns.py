@@ -1,7 +1,4 @@
-"""The rivals for the chance that a unit on forced outage is back within so many hours.
-
-Each also gives the "median_hours" and "p90_hours" from the origin until it is back.
-"""
+"""The rivals for the chance that a unit on forced outage is back within so many hours."""
 
 from dataclasses import dataclass, replace
 from typing import Protocol
@@ -10,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pipelines.core.arrays.groups import Floats
-from pipelines.forecasters.protocol import Arrays, Periods, Rivals, long_rows
+from pipelines.forecasters.protocol import Periods, Rivals, long_rows
 from pipelines.forecasters.semi_markov import fit_outlook
 from pipelines.history.known import KnownHistory
 from relmodels.outlook import KINDS
@@ -27,23 +24,22 @@ class TimeLeft(Protocol):
     def quantile(self, probability: float) -> Floats: ...
 
 
-def from_the_origin(left: TimeLeft, unseen: Floats, horizons: Floats) -> Arrays:
-    """Gives the statistics of stops that were last seen `unseen` hours before the origin."""
-    return {
-        "mean": left.probability(horizons[:, None] + unseen),
-        "median_hours": np.maximum(left.quantile(0.5) - unseen, 0),
-        "p90_hours": np.maximum(left.quantile(0.9) - unseen, 0),
-    }
-
-
 @dataclass(frozen=True)
-class _FittedReturn:
-    outages: pd.DataFrame
+class FittedReturn:
+    """`stops` are rows of `KnownHistory.under_way`, and `left` is the law of their time left."""
+
+    stops: pd.DataFrame
     left: TimeLeft
 
     def predict(self, periods: Periods) -> pd.DataFrame:
-        statistics = from_the_origin(self.left, self.outages["unseen"].to_numpy(), periods.ends)
-        return long_rows(self.outages["unit"], periods, **statistics)
+        return long_rows(self.stops["unit"], periods, mean=self.chances(periods.ends))
+
+    def chances(self, horizons: Floats) -> Floats:
+        return self.left.probability(horizons[:, None] + self.stops["unseen"].to_numpy())
+
+    def hours_left(self, probability: float) -> Floats:
+        """Gives the hours from the origin within which each stop ends with this chance."""
+        return np.maximum(self.left.quantile(probability) - self.stops["unseen"].to_numpy(), 0)
 
 
 @dataclass(frozen=True)
@@ -80,32 +76,32 @@ def _mean_repair(known: KnownHistory) -> _MeanRepair:
     return _MeanRepair(np.maximum(mean, 1e-3), np.full(len(mean), np.nan))
 
 
-def mean_repair(known: KnownHistory) -> _FittedReturn:
+def mean_repair(known: KnownHistory) -> FittedReturn:
     """Takes every outage to end at the rate of its fleet's mean time to repair."""
-    return _FittedReturn(known.once(_outages), known.once(_mean_repair))
+    return FittedReturn(known.once(_outages), known.once(_mean_repair))
 
 
-def expected_end(known: KnownHistory) -> _FittedReturn:
+def expected_end(known: KnownHistory) -> FittedReturn:
     """Takes every outage to end when its operator expects."""
     outages = known.once(_outages)
     due = outages["expected_in"].to_numpy()
-    return _FittedReturn(outages, replace(known.once(_mean_repair), due=due))
+    return FittedReturn(outages, replace(known.once(_mean_repair), due=due))
 
 
-def by_age(known: KnownHistory) -> _FittedReturn:
+def by_age(known: KnownHistory) -> FittedReturn:
     """Learns from like outages of the same age, and pays no heed to the operator's estimate."""
     return _by_the_outlook(known, heed_estimates=False)
 
 
-def age_and_estimate(known: KnownHistory) -> _FittedReturn:
+def age_and_estimate(known: KnownHistory) -> FittedReturn:
     """Learns from like outages of the same age, and from how far such estimates have held."""
     return _by_the_outlook(known, heed_estimates=True)
 
 
-def _by_the_outlook(known: KnownHistory, heed_estimates: bool) -> _FittedReturn:
+def _by_the_outlook(known: KnownHistory, heed_estimates: bool) -> FittedReturn:
     outages = known.once(_outages)
     model = known.once(fit_outlook).model.with_stops(outages.index)
-    return _FittedReturn(outages, model.remaining(heed_estimates))
+    return FittedReturn(outages, model.remaining(heed_estimates))
 
 
 RETURN = Rivals(

@@ -10,7 +10,7 @@ from pipelines.core.stage import Context, Skipped, published, side, stage
 from pipelines.records.undated import section_keys, sections_and_modes
 from relmodels import ArgumentError, strength
 from schemas.elements import ElementForecast, SectionRisk
-from schemas.fits import ModelFit
+from schemas.fits import OF_SOME_FITS, ModelFit
 
 _SCATTER = ("strength_cv", "stress_cv", "stress_global_cv", "strength_law", "stress_law")
 # New material has no finite long-term strength, and this many times its stress stands for that.
@@ -23,7 +23,7 @@ _NEW = 1e9
     writes=[
         published(SectionRisk),
         published(ElementForecast, after="element_sections"),
-        side(ModelFit, "element_fits"),
+        side(ModelFit, "element_fits", may_omit=OF_SOME_FITS),
     ],
     figures_from=[
         "element_records.stress",
@@ -106,6 +106,7 @@ def _assess(
         "safety_factor": np.nan if new[0] else mean[0] / stress,
         "stress_cv": float(scatter.stress_cv),
         "failure_probability": q[0],
+        "required_safety_factor": np.nan,
     }
     # The column stays empty where no factor reaches the target, as its description says.
     with suppress(ArgumentError):

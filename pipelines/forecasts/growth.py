@@ -11,7 +11,7 @@ from pipelines.core.stage import Context, Skipped, published, side, stage
 from pipelines.fits.fit_rows import fit_rows, parameter_rows
 from pipelines.records.undated import current_records
 from relmodels import growth
-from schemas.fits import ModelFit, ModelParameter
+from schemas.fits import OF_SOME_FITS, ModelFit, ModelParameter
 from schemas.growth import CurrentStage, GrowthForecast, GrowthPlan
 
 STAGES_AHEAD = 10
@@ -39,7 +39,7 @@ Fitted = growth.GrowthFit | growth.MtbfFit
         published(CurrentStage),
         published(GrowthForecast, after="test_stages"),
         published(GrowthPlan, after="forecast_growth"),
-        side(ModelFit, "growth_fits"),
+        side(ModelFit, "growth_fits", may_omit=OF_SOME_FITS),
         side(ModelParameter, "growth_parameters"),
     ],
     figures_from=[
@@ -128,6 +128,7 @@ def _forecasts(
         goal = newest(stages, "target_hours") or -mission / np.log(target)
         target = np.exp(-mission / goal)
     else:
+        curve[["mtbf_hours", "mtbf_lower_hours", "mtbf_upper_hours"]] = np.nan
         values = np.column_stack([fit.reliability(number), *fit.reliability_interval(number)])
     curve[["reliability", "lower", "upper"]] = values
     yield "forecast_growth", curve

@@ -1,6 +1,6 @@
 create table versions as
-select twin as version, id, unit, month_number(month) as origin
-from twin_origins join history_units using (unit);
+select version, id, unit, month_number(month) as origin
+from earlier_versions join history_units using (unit);
 
 -- The spans of month ends for which each version stood. Version 0 is the unit as it is known today.
 create table version_spans as
@@ -20,17 +20,7 @@ from changes window own as (partition by id order by origin);
 create view years_as_known_then as
 select 0 as origin_year, '' as unit, 0 as year, 0 as eaf_pct, 0 as age limit 0;
 
--- The records of the versions, each of which is named by its number.
-create schema as_known_then;
+-- Each version is named by its number.
 create view version_names as select distinct unit, version::varchar as name from versions;
-create view as_known_then.units as
-select units.* replace (name as unit) from main.units join version_names using (unit);
-create view as_known_then.events as
-select events.* replace (name as unit) from main.events join version_names using (unit);
-create view as_known_then.capacities as
-select capacities.* replace (name as unit) from main.capacities join version_names using (unit);
-create view as_known_then.coverage as select * replace (twin::varchar as unit) from twin_coverage;
-create view as_known_then.performance as
-select performance.* replace (name as unit) from main.performance join version_names using (unit);
--- Only a version's own years are needed, and not those of its components.
-create table as_known_then.component_losses (unit varchar, component varchar, year bigint, lost double, outage_count bigint);
+create view coverage_of_versions as
+select * exclude (version) replace (version::varchar as unit) from earlier_coverage order by all;

@@ -13,7 +13,7 @@ from pipelines.core.stage import Context
 from pipelines.core.store.sealed import digest
 from pipelines.history.calendar import midnights, month_number
 from pipelines.history.recent import RecentStops
-from pipelines.history.versions import Versions, kept, unit_hashes
+from pipelines.history.versions import Versions, kept
 
 Result = TypeVar("Result")
 _VERSIONED = ("months", "pieces", "stops", "estimates", "bookings", "losses")
@@ -38,12 +38,18 @@ class KnownHistory:
     @classmethod
     def read(cls, context: Context) -> "KnownHistory":
         """Gives what is known at as_of."""
+        return context.shared(READS, cls._read)
+
+    @classmethod
+    def _read(cls, context: Context) -> "KnownHistory":
         units = context.table("history_units").to_pandas()
+        hashes = pd.util.hash_pandas_object(units.drop(columns="id"), index=False).to_numpy()
+        first = units["first_month"].to_numpy()
         return cls(
             month_number(context.as_of),
             {name: getattr(context.settings, name) for name in SETTINGS},
             units,
-            {name: Versions.of(context.table(f"history_{name}"), units) for name in _VERSIONED},
+            {n: Versions.of(context.table(f"history_{n}"), first, hashes) for n in _VERSIONED},
         )
 
     def at(self, origin: int) -> "KnownHistory":
@@ -54,7 +60,7 @@ class KnownHistory:
     def key(self) -> str:
         """A digest of all that this history holds, under which work on it can be cached."""
         tables = {name: table.digest(self.origin) for name, table in self._versions.items()}
-        units = unit_hashes(self._every_unit)[self.numbers].tolist()
+        units = int(self._versions["months"].unit_hashes[self.numbers].sum())
         return digest(self.origin, self.settings, units, tables)
 
     def once(self, function: Callable[["KnownHistory"], Result]) -> Result:
@@ -66,7 +72,7 @@ class KnownHistory:
     @cached_property
     def numbers(self) -> Integers:
         """Each unit's `id` at as_of, where units that were heard of later have one too."""
-        return np.flatnonzero(self._every_unit["first_month"] <= self.origin)
+        return np.flatnonzero(self._every_unit["first_month"].to_numpy() <= self.origin)
 
     @cached_property
     def units(self) -> pd.DataFrame:

@@ -6,7 +6,7 @@ with given as (
     union all by name
     select of_then.* replace (spans.id as id), since, until
     from of_then
-    join as_known_then.history_units as names using (id)
+    join units_then as names using (id)
     join version_spans as spans on version::varchar = names.unit
 )
 select * exclude (since, until, place) replace (greatest(known_from, since) as known_from, until as known_until)

@@ -2,12 +2,12 @@
 
 from pipelines.core.stage import Context, Given, private, stage
 from pipelines.history import as_known_then
-from pipelines.history.pieces import cut_at_month_ends
+from pipelines.history.pieces import READS, cut_at_month_ends
 from schemas.history import HistoryMonth, HistoryPiece, HistoryUnit, YearAsKnownThen
 
 
 @stage(
-    reads=["runs", "month_ends", "availability_monthly", "units", "coverage", *as_known_then.READS],
+    reads=[*READS, *as_known_then.READS],
     settings=as_known_then.SETTINGS,
     writes=[
         private(HistoryUnit, order_by="id"),

@@ -12,12 +12,12 @@ from pipelines.core.arrays.columns import table_of
 from pipelines.core.arrays.groups import (
     changes,
     month_numbers,
-    on_axis,
-    picked,
     places_in,
     running,
     spread,
+    take_or_default,
     to_the_second,
+    unit_time_key,
 )
 from pipelines.core.arrays.rows import Rows
 from pipelines.core.stage import Context
@@ -27,6 +27,7 @@ from pipelines.timeline.watched import Calendar, watch_units
 from schemas.extracts import OUTAGE_STATES
 from schemas.history import HistoryMonth, HistoryPiece
 
+READS = ("runs", "month_ends", "availability_monthly", "units", "coverage", "reports")
 _HOURS = (
     *(f"{state}_hours" for state in ("period", "service", "reserve", *OUTAGE_STATES)),
     *(f"{state}_derated_hours" for state in OUTAGE_STATES),
@@ -63,8 +64,10 @@ def _cut(
     calendar: Calendar, units: Rows, ends: Rows, runs: Rows, counted: Rows
 ) -> tuple[pa.Table, pa.Table]:
     # A month in which the unit was inactive throughout has no hours.
-    places = places_in(on_axis(counted.unit, counted["month"]), on_axis(ends.unit, ends["month"]))
-    failures = picked(counted["failures"], places, np.nan)
+    places = places_in(
+        unit_time_key(counted.unit, counted["month"]), unit_time_key(ends.unit, ends["month"])
+    )
+    failures = take_or_default(counted["failures"], places, np.nan)
     closing, pieces = _pieces(ends, runs)
     is_current, current = pieces.pop("is_current"), np.full(len(ends), -1)
     current[closing[is_current]] = np.flatnonzero(is_current)
@@ -78,13 +81,13 @@ def _cut(
     following = calendar.months.searchsorted(ends["month"]) + 1
     months = {
         **{name: ends[name] for name in _READ["month_ends"]},
-        **{name: picked(counted[name], places, 0) for name in _HOURS},
-        **_after(np.where(is_up(state), picked(pieces["follows"], current, -1), state)),
+        **{name: take_or_default(counted[name], places, 0) for name in _HOURS},
+        **_after(np.where(is_up(state), take_or_default(pieces["follows"], current, -1), state)),
         "state": state,
         "failures": failures,
-        "running_hours": picked(pieces["running_hours"], current, 0),
+        "running_hours": take_or_default(pieces["running_hours"], current, 0),
         "age_known": np.where(
-            current < 0, ~is_up(state), picked(pieces["age_known"], current, False)
+            current < 0, ~is_up(state), take_or_default(pieces["age_known"], current, False)
         ),
         "seen_until": ends["closed_at"] / 3600e6,
         "month_end": calendar.opens[units["zone"][ends.unit], following] / 3600e6,
@@ -103,9 +106,9 @@ def _pieces(ends: Rows, runs: Rows) -> tuple[np.ndarray, dict[str, Any]]:
 
     A run that ends as a month closes is still running then, and fails in the next.
     """
-    closed, served = on_axis(ends.unit, ends["closed_at"]), ends["service_to_date_hours"]
+    closed, served = unit_time_key(ends.unit, ends["closed_at"]), ends["service_to_date_hours"]
     first, last = (
-        closed.searchsorted(on_axis(runs.unit, runs[e]), "right") for e in ("start", "end")
+        closed.searchsorted(unit_time_key(runs.unit, runs[e]), "right") for e in ("start", "end")
     )
     run, closing = spread(first, np.minimum(last + 1, ends.unit.searchsorted(runs.unit, "right")))
     is_first, before = changes(runs.unit), runs["service_before_hours"][run]

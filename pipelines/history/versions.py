@@ -23,14 +23,11 @@ class Versions:
     unit_hashes: np.ndarray
 
     @classmethod
-    def of(cls, table: pa.Table, units: pd.DataFrame) -> "Versions":
-        """No row is known before its unit."""
+    def of(cls, table: pa.Table, first_months: np.ndarray, unit_hashes: np.ndarray) -> "Versions":
+        """No row is known before the first month of its unit."""
         columns = {name: table[name].to_numpy() for name in table.column_names}
-        first = np.maximum(
-            columns.pop("known_from"), units["first_month"].to_numpy()[columns["id"]]
-        )
-        until = np.maximum(columns.pop("known_until"), first)
-        return cls(columns, first, until, unit_hashes(units))
+        first = np.maximum(columns.pop("known_from"), first_months[columns["id"]])
+        return cls(columns, first, np.maximum(columns.pop("known_until"), first), unit_hashes)
 
     def at(self, origin: int) -> dict[str, np.ndarray]:
         """Gives the rows that stood at the end of this month."""
@@ -57,10 +54,6 @@ class Versions:
         )
         changes = pd.concat([added, removed]).sort_index()
         return changes.index.to_numpy(), np.append(np.uint64(0), changes.to_numpy().cumsum())
-
-
-def unit_hashes(units: pd.DataFrame) -> np.ndarray:
-    return pd.util.hash_pandas_object(units.drop(columns="id"), index=False).to_numpy()
 
 
 def kept(rows: pd.DataFrame, wanted: Flags | pd.Series) -> pd.DataFrame:

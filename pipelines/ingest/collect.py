@@ -6,7 +6,7 @@ import pandas as pd
 import pyarrow as pa
 
 from pipelines.core.inputs import Inputs
-from pipelines.core.stage import Context, private, side, stage, working
+from pipelines.core.stage import Context, private, side, stage
 from pipelines.core.store.sealed import digest
 from pipelines.core.store.tables import conformed
 from pipelines.ingest.messages import order_messages
@@ -14,7 +14,7 @@ from pipelines.ingest.parsed import Parsed, ParsedFiles
 from pipelines.ingest.profiles import load_profiles
 from pipelines.ingest.reader import Reader
 from pipelines.ingest.shapes import KINDS
-from schemas.deliveries import Delivery, Notice, Quarantine, Report
+from schemas.deliveries import Notice, ParsedFile, Quarantine, RankedFile, Report, UnknownState
 
 # What every record has besides its schema's columns. `delivery` ranks the files, latest last.
 _PROVENANCE = (
@@ -46,14 +46,10 @@ class Inbox:
     reads=[],
     source=Inbox,
     writes=[
-        private(
-            Delivery,
-            "parsed_records",
-            description="Each file's validated records, by kind. The rows counted are files.",
-        ),
+        private(ParsedFile),
         *(side(schema, verbatim=True) for schema in KINDS.values()),
-        working("files"),
-        working("unknown_states"),
+        side(RankedFile),
+        side(UnknownState),
         side(Report),
         side(Quarantine, "unreadable_rows"),
         side(Notice, "reading_warnings"),

@@ -7,7 +7,7 @@ from typing import Any
 import dagster as dg
 
 from pipelines.core.code import code_digest
-from pipelines.core.computer import Computer, Outcome
+from pipelines.core.runner import Outcome, StageRunner
 from pipelines.core.stage import Output, Stage
 from pipelines.ingest.collect import Inbox
 from pipelines.orchestration.graph import GRAPH
@@ -43,9 +43,9 @@ def extracts_asset(months: dg.PartitionsDefinition, watch: Watcher) -> dg.Assets
     ) -> dg.MaterializeResult:
         wanted = set(context.partition_keys)
         with watch("read_extracts"):
-            inbox = Inbox(store.computer.inputs)
+            inbox = Inbox(store.runner.inputs)
             files = [file for file in inbox.files if file.month in wanted]
-            parsed = inbox.parsed.parse(files, store.computer.workers)
+            parsed = inbox.parsed.parse(files, store.runner.workers)
         for month in context.partition_keys:
             read = [
                 parsed[f.name].facts["delivery"]
@@ -77,10 +77,10 @@ def stage_assets(stage: Stage, watch: Watcher) -> dg.AssetsDefinition:
     def run_stage(context: dg.AssetExecutionContext, store: StoreResource) -> Iterator[object]:
         bring_up_to_date(context, store, stage.reads)
         with watch(stage.name):
-            outcome = store.computer.compute(stage, force=FORCE_TAG in context.run.tags)
+            outcome = store.runner.compute(stage, force=FORCE_TAG in context.run.tags)
         for output in stage.assets:
             if dg.AssetKey(output.name) in context.selected_asset_keys:
-                yield _materialised(store.computer, output, outcome)
+                yield _materialised(store.runner, output, outcome)
             for result in _check_results(output, outcome):
                 key = dg.AssetCheckKey(dg.AssetKey(output.name), str(result.check_name))
                 if key in context.selected_asset_check_keys:
@@ -96,7 +96,7 @@ def bring_up_to_date(
 
     Something is stale only if this run's selection left it out, or the store has lost it.
     """
-    if stages := store.computer.stale(tables):
+    if stages := store.runner.stale(tables):
         context.log.info(f"Stale, and materialised first: {', '.join(s.name for s in stages)}.")
         dg.materialize(
             [stage_assets(stage, nullcontext) for stage in stages],
@@ -108,19 +108,19 @@ def bring_up_to_date(
         )
 
 
-def _materialised(computer: Computer, output: Output, outcome: Outcome) -> dg.MaterializeResult:
+def _materialised(runner: StageRunner, output: Output, outcome: Outcome) -> dg.MaterializeResult:
     table = outcome.tables[output.name]
     metadata: dict[str, Any] = {
         "dagster/row_count": table.rows,
-        "as_of": str(computer.inputs.as_of),
+        "as_of": str(runner.inputs.as_of),
         "seconds": round(outcome.seconds, 3),
         "unchanged": outcome.reused,
     }
     if outcome.notes:
         metadata["note"] = dg.MetadataValue.text(" ".join(outcome.notes))
     if table.rows and GRAPH.stage_of[output.name].group == "forecasts":
-        metadata["preview"] = preview_of(computer.path(output.name))
-    version = dg.DataVersion(computer.version(output.name))
+        metadata["preview"] = preview_of(runner.path(output.name))
+    version = dg.DataVersion(runner.version(output.name))
     return dg.MaterializeResult(asset_key=output.name, metadata=metadata, data_version=version)
 
 

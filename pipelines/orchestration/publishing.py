@@ -34,14 +34,14 @@ def _database(watch: Watcher) -> dg.AssetsDefinition:
     def publish(context: dg.AssetExecutionContext, store: StoreResource) -> dg.MaterializeResult:
         bring_up_to_date(context, store, PUBLISHED)
         with watch("publish"):
-            publish_tables(store.computer)
-        path = store.computer.inputs.home.database
-        fresh, findings = freshness_of(store.computer.inputs.home)
+            publish_tables(store.runner)
+        path = store.runner.inputs.home.database
+        fresh, findings = freshness_of(store.runner.inputs.home)
         return dg.MaterializeResult(
             check_results=[dg.AssetCheckResult(passed=fresh, metadata=findings)],
             metadata={
                 "path": dg.MetadataValue.path(path),
-                "as_of": str(store.computer.inputs.as_of),
+                "as_of": str(store.runner.inputs.as_of),
                 "megabytes": round(path.stat().st_size / 1e6, 1),
             },
         )
@@ -51,10 +51,10 @@ def _database(watch: Watcher) -> dg.AssetsDefinition:
 
 def _published_home(context: dg.AssetExecutionContext, store: StoreResource) -> Home:
     """What is drawn from the published file may be asked for before there is one."""
-    home = store.computer.inputs.home
+    home = store.runner.inputs.home
     if not is_published(home):
         bring_up_to_date(context, store, PUBLISHED)
-        publish_tables(store.computer)
+        publish_tables(store.runner)
     return home
 
 
@@ -66,7 +66,7 @@ def _plots(watch: Watcher) -> dg.AssetsDefinition:
         specs=[asset_spec(_PLOTS, "publish", description, [DATABASE], kinds={"matplotlib"})],
     )
     def draw_plots(context: dg.AssetExecutionContext, store: StoreResource) -> dg.MaterializeResult:
-        inputs, home = store.computer.inputs, _published_home(context, store)
+        inputs, home = store.runner.inputs, _published_home(context, store)
         with watch("draw_plots"):
             from pipelines.publish.gallery import draw_gallery
 
@@ -95,12 +95,12 @@ def _report(watch: Watcher) -> dg.AssetsDefinition:
         specs=[asset_spec("report", "publish", description, [_PLOTS], kinds={"plotly"})],
     )
     def report(context: dg.AssetExecutionContext, store: StoreResource) -> dg.MaterializeResult:
-        inputs, home = store.computer.inputs, _published_home(context, store)
+        inputs, home = store.runner.inputs, _published_home(context, store)
         with watch("write_report"):
             from pipelines.publish.report.page import write_report
 
-            path = write_report(home, inputs.settings.report_label, store.computer.notes())
-            mark_presented(home, store.computer.notes())
+            path = write_report(home, inputs.settings.report_label, store.runner.notes())
+            mark_presented(home, store.runner.notes())
         megabytes = round(path.stat().st_size / 1e6, 1)
         return dg.MaterializeResult(
             metadata={"path": dg.MetadataValue.path(path), "megabytes": megabytes}

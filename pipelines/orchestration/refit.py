@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from pipelines.core import workers
-from pipelines.core.computer import Computer
 from pipelines.core.home import Home
 from pipelines.core.inputs import Inputs
+from pipelines.core.runner import StageRunner
 from pipelines.core.settings import load_settings
 from pipelines.core.store.access import writing
 from pipelines.core.store.archive import recover_archive
@@ -17,21 +17,21 @@ from pipelines.publish.database import publish
 @contextmanager
 def open_refit(
     home: Home, as_of: str | None = None, on_wait: Callable[[str], None] = print
-) -> Iterator[Computer]:
+) -> Iterator[StageRunner]:
     """It holds the home's lock."""
     settings = load_settings(home.require())
     with (
         writing(home, settings.wait_seconds, on_wait),
         workers.connect(settings.dask_scheduler) as pool,
     ):
-        yield Computer(GRAPH, Inputs.of(home, as_of), pool)
+        yield StageRunner(GRAPH, Inputs.of(home, as_of), pool)
 
 
-def publish_tables(computer: Computer, names: tuple[str, ...] = PUBLISHED) -> None:
+def publish_tables(runner: StageRunner, names: tuple[str, ...] = PUBLISHED) -> None:
     """The tables must be current."""
-    tables = {computer.graph.outputs[name].schema: computer.path(name) for name in names}
-    with computer.connection() as db:
-        publish(db, computer.inputs, tables)
+    tables = {runner.graph.outputs[name].schema: runner.path(name) for name in names}
+    with runner.connection() as db:
+        publish(db, runner.inputs, tables)
 
 
 def is_published(home: Home) -> bool:

@@ -6,9 +6,9 @@ from contextlib import AbstractContextManager, contextmanager
 import dagster as dg
 from pydantic import Field, PrivateAttr
 
-from pipelines.core.computer import Computer
 from pipelines.core.errors import UserError
 from pipelines.core.home import Home
+from pipelines.core.runner import StageRunner
 from pipelines.orchestration.refit import open_refit
 
 # Wraps each step, by its name: for a progress display.
@@ -31,17 +31,17 @@ class StoreResource(dg.ConfigurableResource):
     as_of: str = Field(
         default="", description="The month to refit for, as YYYY-MM. Empty for the newest."
     )
-    _computer: Computer = PrivateAttr()
+    _runner: StageRunner = PrivateAttr()
 
     @contextmanager
     def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator["StoreResource"]:
         try:
             report = context.log.info if context.log else print
-            with open_refit(self.home.locate(), self.as_of or None, report) as self._computer:
+            with open_refit(self.home.locate(), self.as_of or None, report) as self._runner:
                 yield self
         except UserError as error:
             raise dg.Failure(str(error)) from error
 
     @property
-    def computer(self) -> Computer:
-        return self._computer
+    def runner(self) -> StageRunner:
+        return self._runner

@@ -11,10 +11,10 @@ import relmodels
 from pipelines.core.inputs import Inputs
 from pipelines.core.months import last_day, month_of, shift
 from pipelines.core.store.archive import recover_archive, rewriting_archive
+from pipelines.core.store.parquet import scan_of
 from pipelines.core.store.published import FORMAT_VERSION, literal, published_tables, quoted
 from pipelines.core.store.releasing import release
 from pipelines.core.workers import threaded
-from pipelines.publish.renewal import add_rows, is_long_history, renew_rows
 from schemas.base import Schema, Vintage
 from schemas.deliveries import Publication
 from schemas.performance import UnitEafForecast
@@ -47,10 +47,8 @@ def publish(
         renewed = {s: path for s, path in tables.items() if is_latest or issubclass(s, Vintage)}
         if months := inputs.settings.thin_after_months:
             _thin(db, as_of, months)
-        long = {s for s, path in renewed.items() if is_long_history(s.table_name(), path)}
-        emptied = [schema for schema in renewed if schema not in long]
-        _make_room(db, [*tables, Publication], [*emptied, Publication], as_of)
-        complete = partial(_complete, db, renewed, long)
+        _make_room(db, [*tables, Publication], [*renewed, Publication], as_of)
+        complete = partial(_complete, db, renewed)
         longest_first = sorted(renewed, key=lambda schema: -renewed[schema].stat().st_size)
         # The latest_ views need this table.
         complete(Publication)
@@ -74,10 +72,9 @@ def publish(
 def _complete(
     db: duckdb.DuckDBPyConnection,
     renewed: Mapping[type[Schema], Path],
-    histories: set[type[Schema]],
     schema: type[Schema],
 ) -> None:
-    """A table's comments, view and new rows. DuckDB does much of each on one core."""
+    """Writes a table's comments, view and new rows. DuckDB does much of each on one core."""
     name = quoted(schema.table_name())
     with db.cursor() as own:
         own.execute("use fresh; begin")
@@ -87,8 +84,7 @@ def _complete(
             _create_latest(own, schema)
         own.execute("commit")
         if schema in renewed:
-            fill = renew_rows if schema in histories else add_rows
-            fill(own, schema.table_name(), renewed[schema])
+            own.execute(f"insert into {name} by name {scan_of(renewed[schema])}")
 
 
 def _drop_additions(db: duckdb.DuckDBPyConnection, ours: list[type[Schema]]) -> None:

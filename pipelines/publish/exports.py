@@ -12,7 +12,7 @@ import xlsxwriter
 from duckdb import DuckDBPyConnection
 
 from pipelines.core.errors import UserError
-from pipelines.publish.renewal import in_order
+from pipelines.core.store.published import quoted
 
 _SHEET_ROWS = 1_048_575
 _CELL_CHARACTERS = 32_767
@@ -21,7 +21,7 @@ _INSTEAD = "Export it with --format csv or --format parquet."
 
 
 def write_parquet(db: DuckDBPyConnection, table: str, path: Path) -> None:
-    batches = db.sql(in_order(db, table)).to_arrow_reader()
+    batches = db.sql(f"from {quoted(table)}").to_arrow_reader()
     with pq.ParquetWriter(path, batches.schema) as writer:
         for batch in batches:
             writer.write_batch(batch)
@@ -78,6 +78,6 @@ def _write_cell(sheet: Any, row: int, column: int, value: Any, style: Any) -> No
 
 
 def _rows(db: DuckDBPyConnection, table: str) -> Iterator[tuple[Any, ...]]:
-    result = db.execute(in_order(db, table))
+    result = db.execute(f"from {quoted(table)}")
     while rows := result.fetchmany(10_000):
         yield from rows

@@ -2,14 +2,21 @@
 
 from collections.abc import Iterator
 
-from pipelines.core.stage import Context, Given, published, side, stage, working
+from pipelines.core.stage import Context, Given, published, side, stage
 from pipelines.records.features import declare_features
 from pipelines.records.observed.holes import RARE_CHANCE, find_unreported_months
 from pipelines.records.ordering import events_in_order
 from pipelines.records.stacking import size_stacked_deratings
 from schemas.deliveries import Notice, Quarantine
 from schemas.plans import Booking, BookingVersion, ExpectedEnd
-from schemas.timeline import Coverage, Event, SupersededEvent, Unobserved
+from schemas.timeline import (
+    Coverage,
+    EarlierCoverage,
+    EarlierVersion,
+    Event,
+    SupersededEvent,
+    Unobserved,
+)
 
 
 @stage(
@@ -24,8 +31,8 @@ from schemas.timeline import Coverage, Event, SupersededEvent, Unobserved
         side(ExpectedEnd),
         side(BookingVersion),
         side(Coverage),
-        working("twin_coverage"),
-        working("twin_origins"),
+        side(EarlierCoverage),
+        side(EarlierVersion),
         side(Unobserved),
         side(Quarantine, "impossible_rows"),
         side(Notice, "record_warnings"),
@@ -40,8 +47,7 @@ def resolve_events(context: Context) -> Iterator[Given]:
     context.script("shapes.sql")
     context.script("curtailments.sql")
     context.script("events.sql")
-    # Tables that are only tried are not stored, and need no order.
-    for part in events_in_order(context) if context.stored else ():
+    for part in events_in_order(context):
         yield {"events": part}
     find_unreported_months(context)
     context.script("observed/reported.sql", rare_chance=RARE_CHANCE)

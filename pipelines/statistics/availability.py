@@ -17,10 +17,10 @@ from pipelines.core.arrays.groups import (
     in_hours,
     month_numbers,
     numbered,
-    on_axis,
-    picked,
     places_in,
     sums,
+    take_or_default,
+    unit_time_key,
 )
 from pipelines.core.arrays.rows import Rows
 from pipelines.core.stage import Context, Given, published, stage
@@ -101,8 +101,8 @@ def _count(
     tables, pooled = {}, []
     for schema, hours, given in zip(_OF_UNITS, (monthly, yearly), generated, strict=True):
         unit, period = _unpacked(hours["key"])
-        places = places_in(on_axis(given.unit, given["period"]), on_axis(unit, period))
-        hours |= {name: picked(given[name], places, np.nan) for name in _GENERATED[1:]}
+        places = places_in(unit_time_key(given.unit, given["period"]), unit_time_key(unit, period))
+        hours |= {name: take_or_default(given[name], places, np.nan) for name in _GENERATED[1:]}
         hours["seasonal_derated_hours"] = indices.seasonal_hours(hours, hours["seasonal_share"])
         ratios = indices.ratios(hours)
         figures = {name: indices.percent(*ratio) for name, ratio in ratios.items()}
@@ -118,7 +118,7 @@ def _count(
 def _add_sizes(units: Rows, resized: Rows, monthly: Sums, yearly: Sums) -> None:
     """A year has the mean of its months, by their hours."""
     (unit, month), (owner, _) = _unpacked(monthly["key"]), _unpacked(yearly["key"])
-    places = places_in(on_axis(resized.unit, resized["period"]), on_axis(unit, month))
+    places = places_in(unit_time_key(resized.unit, resized["period"]), unit_time_key(unit, month))
     own = np.flatnonzero(places >= 0)
     year = yearly["key"].searchsorted(unit[own] << _PERIOD_BITS | month[own] // 12)
     available = monthly["service_hours"] + monthly["reserve_hours"]

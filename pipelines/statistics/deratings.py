@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pipelines.core.arrays.groups import Flags, Integers, bounds, changes, on_axis, places_in
+from pipelines.core.arrays.groups import Flags, Integers, bounds, changes, places_in, unit_time_key
 from pipelines.core.arrays.rows import Rows
 from pipelines.timeline.states import CODES, is_down
 
@@ -25,7 +25,7 @@ class Deratings:
     def unsplit(self) -> tuple[Integers, Integers]:
         """Their rows and ends, where one that is split, as at a month's end, is one."""
         events, rows = self.events, self.rows
-        starts, ends = (on_axis(events.unit[rows], events[e][rows]) for e in ("start", "end"))
+        starts, ends = (unit_time_key(events.unit[rows], events[e][rows]) for e in ("start", "end"))
         joints = np.unique(ends[places_in(starts, ends) >= 0])
         # Few touch another, and only those need sorting.
         touches = (places_in(joints, starts) >= 0) | (places_in(joints, ends) >= 0)

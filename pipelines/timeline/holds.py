@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pipelines.core.arrays.groups import Flags, Integers, changes, on_axis, ordering, spread
+from pipelines.core.arrays.groups import Flags, Integers, changes, ordering, spread, unit_time_key
 from pipelines.core.arrays.rows import Rows
 from pipelines.timeline.states import CODES, FORCED, RESERVE, UNCLASSIFIED
 
@@ -38,7 +38,7 @@ class Holds:
 
 def observed_axis(units: Rows, unit: Integers, instants: Integers) -> Integers:
     """A time before or after all that was observed of its unit is put at that edge."""
-    return on_axis(unit, np.clip(instants, units["first_at"][unit], units["last_at"][unit]))
+    return unit_time_key(unit, np.clip(instants, units["first_at"][unit], units["last_at"][unit]))
 
 
 class Events:
@@ -67,7 +67,7 @@ class Events:
         end = np.where(rows.given("end")[own], rows["end"][own], self._units["last_at"][unit])
         end = np.maximum(end, start + 1)
         rank = np.minimum(self.state[own], UNCLASSIFIED)
-        order = ordering(on_axis(unit, start), rank, -end, rows.ranks("component")[own])
+        order = ordering(unit_time_key(unit, start), rank, -end, rows.ranks("component")[own])
         begins, ends = self._spans.begins[own[order]], observed_axis(self._units, unit, end)[order]
         begins[1:] = np.maximum(begins[1:], np.maximum.accumulate(ends)[:-1])
         return Holds(begins, ends, own[order]).only(begins < ends)

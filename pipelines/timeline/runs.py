@@ -17,10 +17,10 @@ from pipelines.core.arrays.groups import (
     days_of,
     in_hours,
     month_numbers,
-    on_axis,
-    picked,
     running,
+    take_or_default,
     to_the_second,
+    unit_time_key,
 )
 from pipelines.core.arrays.rows import Rows, as_numpy
 from pipelines.core.cached import cached_property
@@ -98,7 +98,7 @@ class _Spells:
         # The first segment of the spell that follows without a gap.
         follows = ~changes(self._unit) & (previous[first] >= 0)
         self._next = np.roll(np.where(follows, first, -1), -1)
-        self._next_state = picked(state, self._next, -1)
+        self._next_state = take_or_default(state, self._next, -1)
 
     def month_ends(self) -> dict[str, Any]:
         """`owner` is the unit's place. `active` does not yet ask whether it is still reported."""
@@ -107,15 +107,17 @@ class _Spells:
         unit, month, closed = rows.unit[last], rows["month"][last], rows["end"][last]
         numbers, opens = month_numbers(month), np.zeros(len(last), dtype=np.int64)
         if self._settings.fit_window == "months":
-            earliest = on_axis(unit, numbers + 1 - self._settings.fit_window_months)
-            opens = self._before[first[on_axis(unit, numbers).searchsorted(earliest)]]
+            earliest = unit_time_key(unit, numbers + 1 - self._settings.fit_window_months)
+            opens = self._before[first[unit_time_key(unit, numbers).searchsorted(earliest)]]
         elif self._settings.fit_window == "since-overhaul":
             # An outage is known to be an overhaul once it has lasted long enough.
             own = self._first[self._is_overhaul]
             known = rows["start"][own] + round(min(self._settings.overhaul_hours * 3600e6, NEVER))
-            latest = on_axis(rows.unit[own], known).searchsorted(on_axis(unit, closed)) - 1
-            is_own = picked(rows.unit[own], latest, -1) == unit
-            opens = picked(self._before[own], latest, 0) * is_own
+            latest = (
+                unit_time_key(rows.unit[own], known).searchsorted(unit_time_key(unit, closed)) - 1
+            )
+            is_own = take_or_default(rows.unit[own], latest, -1) == unit
+            opens = take_or_default(self._before[own], latest, 0) * is_own
         exists = self._units["retired"][unit] > days_of(numbers + 1)
         return {
             "owner": unit,

@@ -5,7 +5,14 @@ from typing import Any
 import numpy as np
 
 from pipelines.core.arrays.columns import coded, taken
-from pipelines.core.arrays.groups import Flags, Integers, changes, off_axis, on_axis, picked
+from pipelines.core.arrays.groups import (
+    Flags,
+    Integers,
+    changes,
+    take_or_default,
+    unit_and_time,
+    unit_time_key,
+)
 from pipelines.core.arrays.rows import Rows
 from pipelines.timeline.holds import WHOLE_CAPACITY, Events, Holds, observed_axis
 from pipelines.timeline.states import (
@@ -53,13 +60,13 @@ def sweep(units: Rows, events: Events, coverage: Rows, calendar: Calendar) -> di
     owners, opens = units.unit[:, None], calendar.opens[units["zone"]]
     edges = observed_axis(units, owners, opens).ravel()
     segments = _Segments(observed, [outages, deratings, reserve, idle], edges)
-    (unit, start), (_, end) = off_axis(segments.begins), off_axis(segments.ends)
+    (unit, start), (_, end) = unit_and_time(segments.begins), unit_and_time(segments.ends)
 
     inactive = segments.level(idle) > 0
     event = segments.level(outages, outages.event + 1) * ~inactive - 1
     state = np.select(
         [inactive, event >= 0, segments.level(reserve) > 0],
-        [INACTIVE, picked(events.state, event, 0), RESERVE],
+        [INACTIVE, take_or_default(events.state, event, 0), RESERVE],
         SERVICE,
     ).astype(np.int8)
     # The state if no outage were excluded as outside the plant's control.
@@ -80,8 +87,8 @@ def sweep(units: Rows, events: Events, coverage: Rows, calendar: Calendar) -> di
 
     rows, forced_began = events.rows, begins_with(reported == FORCED)
     from_reserve = forced_began & (np.roll(reported, 1) == RESERVE)
-    told, untold = picked(rows["failed_start"], event, False), ~rows.given("failed_start")
-    months = on_axis(owners, opens).ravel().searchsorted(segments.begins, "right") - 1
+    told, untold = take_or_default(rows["failed_start"], event, False), ~rows.given("failed_start")
+    months = unit_time_key(owners, opens).ravel().searchsorted(segments.begins, "right") - 1
     return {
         "unit": coded(units.table["unit"].combine_chunks(), unit),
         "month": np.tile(calendar.months, len(units))[months],
@@ -92,8 +99,8 @@ def sweep(units: Rows, events: Events, coverage: Rows, calendar: Calendar) -> di
         "reported_state": coded(CODES, reported),
         "failure": is_up(previous) & (state == FORCED),
         "forced_began": forced_began | (~follows & born & (reported == FORCED)),
-        "failed_start": begins_with(told) | (from_reserve & picked(untold, event, True)),
-        "outside_control": picked(rows["outside_control"], event, False),
+        "failed_start": begins_with(told) | (from_reserve & take_or_default(untold, event, True)),
+        "outside_control": take_or_default(rows["outside_control"], event, False),
         "causes_known": segments.level(observed.only(coverage["causes_known"])) > 0,
         **_shares(segments, events, deratings, ~inactive & (event < 0)),
         **{n: taken(rows.column(n), event) for n in ("component", "source_file", "source_row")},

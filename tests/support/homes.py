@@ -48,20 +48,20 @@ def deliver(home, files):
 
 def refit(home, as_of=None):
     """Run every stage and publish."""
-    with open_refit(home, as_of) as computer:
-        computer.compute_all(PUBLISHED)
-        publish_tables(computer, PUBLISHED)
+    with open_refit(home, as_of) as runner:
+        runner.compute_all(PUBLISHED)
+        publish_tables(runner, PUBLISHED)
     return home
 
 
 def table(home, name, as_of=None):
     """One table as a data frame, running only the stages that it needs. Far quicker than refit."""
-    with open_refit(home, as_of) as computer, computer.computed(name) as db:
+    with open_refit(home, as_of) as runner, runner.computed(name) as db:
         return db.sql(f"from {name}").df()
 
 
 def tables(home, *names, as_of=None):
-    with open_refit(home, as_of) as computer, computer.computed(*names) as db:
+    with open_refit(home, as_of) as runner, runner.computed(*names) as db:
         return {name: db.sql(f"from {name}").df() for name in names}
 
 

@@ -11,7 +11,7 @@ from typing import TypeVar
 import numpy as np
 import pyarrow as pa
 
-from pipelines.core.arrays.groups import AXIS_UNITS, Integers
+from pipelines.core.arrays.groups import KEY_UNITS, Integers
 from pipelines.core.arrays.rows import Rows, codes_in
 from pipelines.core.stage import Context
 from pipelines.core.store.parquet import stored_parts, stored_rows
@@ -33,7 +33,7 @@ def by_blocks(
     """
     every = _units(context, units)
     stored = [stored_rows(context.stored[name]) for name in tables if name in context.stored]
-    size = min(max(len(every) * _BLOCK_ROWS // max(*stored, 1, 1), 1), AXIS_UNITS)
+    size = min(max(len(every) * _BLOCK_ROWS // max(*stored, 1, 1), 1), KEY_UNITS)
     edges = [*range(0, max(len(every), 1), size), len(every)]
     cut = (_cut(_parts(context, *each), every["unit"], edges) for each in tables.items())
     own = (Rows(every[a:b], np.arange(b - a)) for a, b in pairwise(edges))

@@ -10,16 +10,16 @@ Flags = NDArray[np.bool_]
 Floats = NDArray[np.float64]
 
 # An axis has so many units one after another, each with the years 1685 to 2255.
-AXIS_UNITS = 512
+KEY_UNITS = 512
 _REACH = 2**53
 
 
-def on_axis(unit: Any, instant: Any) -> Integers:
+def unit_time_key(unit: Any, instant: Any) -> Integers:
     """One number that orders by unit and then by time, in microseconds or any longer step."""
     return 2 * _REACH * unit + (np.asarray(instant, np.int64).clip(-_REACH, _REACH - 1) + _REACH)
 
 
-def off_axis(points: Integers) -> tuple[Integers, Integers]:
+def unit_and_time(points: Integers) -> tuple[Integers, Integers]:
     return points >> 54, (points & (2 * _REACH - 1)) - _REACH
 
 
@@ -63,7 +63,7 @@ def places_in(keys: Integers, wanted: Integers) -> Integers:
     return np.where(np.append(keys, 0)[found] == wanted, np.where(found < len(keys), found, -1), -1)
 
 
-def picked(values: np.ndarray, places: Integers, otherwise: Any) -> np.ndarray:
+def take_or_default(values: np.ndarray, places: Integers, otherwise: Any) -> np.ndarray:
     """The values at these places, and `otherwise` at the place -1."""
     return np.append(values, otherwise)[places]
 

@@ -16,13 +16,6 @@ _SQL_MEMORY = "1500MB"
 _MACROS = Path(__file__).with_name("macros.sql").read_text(encoding="utf-8")
 
 
-def search(db: duckdb.DuckDBPyConnection, *schemas: str) -> None:
-    """Look for names in these schemas, then in the main one, and last among the engine's macros."""
-    ((own,),) = db.execute("select current_database()").fetchall()
-    path = ",".join(f"{own}.{schema}" for schema in (*schemas, "main"))
-    db.execute(f"set search_path = '{path},memory.main'")
-
-
 class Connections:
     """They share one engine, since starting that takes as long as a small stage."""
 
@@ -36,7 +29,8 @@ class Connections:
             with self._engine.cursor() as db:
                 name = f"stage_{uuid.uuid4().hex}"
                 db.execute(f"attach ':memory:' as {name}; use {name}")
-                search(db)
+                # The engine's own database has the macros.
+                db.execute(f"set search_path = '{name}.main,memory.main'")
                 db.execute("set enable_progress_bar = false; set TimeZone = 'UTC'")
                 db.execute(f"set variable as_of = date '{self._inputs.as_of}'")
                 if now := self._inputs.now:

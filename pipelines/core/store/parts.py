@@ -1,7 +1,6 @@
 """Storing the Arrow tables that a stage gives part by part, while it works on the next."""
 
 from collections import Counter, deque
-from collections.abc import Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack
 
@@ -9,19 +8,16 @@ import pyarrow as pa
 
 from pipelines.core.store.parquet import ArrowFile
 from pipelines.core.store.tables import Tables
-from pipelines.core.store.validation import Validation
-from schemas.base import Schema
 
 _MOST_BYTES_WAITING = 100_000_000
 
 
 class PartWriter(ExitStack):
-    """The files are in place once it has been left. `validated` are schemas by table."""
+    """The files are in place once it has been left."""
 
-    def __init__(self, store: Tables, validated: Mapping[str, type[Schema]]) -> None:
+    def __init__(self, store: Tables) -> None:
         super().__init__()
         self.rows: Counter[str] = Counter()
-        self.validations = {name: Validation(schema) for name, schema in validated.items()}
         self._store = store
         self._files = self.enter_context(ExitStack())
         self._writers: dict[str, ArrowFile] = {}
@@ -34,8 +30,6 @@ class PartWriter(ExitStack):
             self._writers[name] = self._files.enter_context(self._store.writer(name))
         self.rows[name] += len(part)
         self._waiting.append((self._thread.submit(self._writers[name].write, part), part.nbytes))
-        if name in self.validations:
-            self.validations[name].add(part)
         self._await_all_but(_MOST_BYTES_WAITING)
 
     def _await_all_but(self, size: int) -> None:

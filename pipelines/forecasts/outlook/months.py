@@ -37,7 +37,7 @@ _SCHEDULED = tuple(kind for kind in KINDS if kind.startswith(("planned", "mainte
         published(AdequacyUnit),
         published(CapacityForecast),
         side(LossParts),
-        side(UnitEafForecast, "eaf_of_this_year"),
+        side(UnitEafForecast, "eaf_of_this_year", may_omit=("outage_lower", "outage_upper")),
     ],
 )
 def forecast_months(context: Context) -> Given:

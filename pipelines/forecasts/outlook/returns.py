@@ -2,11 +2,12 @@
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from pipelines.core.stage import Context, published, stage
 from pipelines.fits.outlook import READS, with_stored_fit
-from pipelines.forecasters.protocol import Periods, of_models
-from pipelines.forecasters.returns import RETURN, RETURN_HOURS, from_the_origin
+from pipelines.forecasters.protocol import Periods
+from pipelines.forecasters.returns import RETURN, RETURN_HOURS, FittedReturn
 from pipelines.forecasters.semi_markov import fit_outlook
 from pipelines.history.known import SETTINGS
 from relmodels.outlook import KINDS
@@ -22,21 +23,20 @@ from schemas.outlook import DeratingForecast, ReturnForecast
 def forecast_returns(context: Context) -> None:
     """Forecast the end of each stop under way, by its fleet's champion if it is a forced outage."""
     known, periods = with_stored_fit(context), Periods.until(RETURN_HOURS)
-    stops, left = known.under_way, known.once(fit_outlook).model.remaining()
-    statistics = from_the_origin(left, stops["unseen"].to_numpy(), periods.ends)
-    rivals = RETURN.predict(known, periods)
     chosen = RETURN.champions(context.frame("from model_choices"), known)
-    chosen = RETURN.usable(chosen, np.isfinite(rivals["mean"][:, 0]))
-    is_forced, place = stops["kind"].to_numpy() == KINDS.index("forced"), stops["place"].to_numpy()
-    for name, usual in statistics.items():
-        own = of_models(rivals[name], chosen)[:, place]
-        statistics[name] = np.where(is_forced & ~np.isnan(own), own, usual)
-    rows = stops.assign(
-        model=np.where(is_forced, np.take(RETURN.names, chosen)[place], RETURN.default)
-    )
-    by_horizon = (
-        rows.assign(horizon_hours=hours, **{name: own[row] for name, own in statistics.items()})
-        for row, hours in enumerate(RETURN_HOURS)
-    )
-    context.db.register("under_way", pd.concat(by_horizon).astype({"model": "str"}))
+    chosen = RETURN.usable(chosen, np.isfinite(RETURN.predict(known, periods)["mean"][:, 0]))
+    every = FittedReturn(known.under_way, known.once(fit_outlook).model.remaining())
+    parts = [_rows(every, RETURN.default, every.stops["kind"] != KINDS.index("forced"))]
+    for number, (name, rival) in enumerate(RETURN.forecasters.items()):
+        fitted = known.once(rival)
+        parts.append(_rows(fitted, name, chosen[fitted.stops["place"]] == number))
+    context.db.register("under_way", pd.concat(parts).drop(columns="unit").astype({"model": "str"}))
     context.script("returns.sql", states=list(OUTAGE_STATES))
+
+
+def _rows(fitted: FittedReturn, model: str, wanted: ArrayLike) -> pd.DataFrame:
+    stops = fitted.stops.assign(
+        model=model, median_hours=fitted.hours_left(0.5), p90_hours=fitted.hours_left(0.9)
+    )
+    chances = zip(RETURN_HOURS, fitted.chances(np.array(RETURN_HOURS)), strict=True)
+    return pd.concat(stops.assign(horizon_hours=h, probability=p)[wanted] for h, p in chances)

@@ -2,7 +2,7 @@ create macro instant_of(hours) as make_timestamp(round(hours * 3600)::bigint * 1
 
 create view stops_under_way as
 select
-    stop, unit, kind, model, horizon_hours, mean as probability, median_hours, p90_hours,
+    stop, unit, kind, model, horizon_hours, probability, median_hours, p90_hours,
     own_depth as lost_fraction, component, source_file, source_row,
     getvariable('states')[kind % len(getvariable('states')) + 1] as state,
     instant_of(start) as since,

@@ -5,7 +5,14 @@ import pyarrow as pa
 import xxhash
 
 from pipelines.core.arrays.columns import table_of, taken
-from pipelines.core.arrays.groups import Integers, bounds, changes, in_hours, month_numbers, picked
+from pipelines.core.arrays.groups import (
+    Integers,
+    bounds,
+    changes,
+    in_hours,
+    month_numbers,
+    take_or_default,
+)
 from pipelines.core.arrays.rows import Rows
 from pipelines.history.calendar import FOREVER
 from pipelines.statistics.deratings import Deratings
@@ -98,7 +105,7 @@ def _spans(units: Rows, source: Rows, rows: Integers, columns: dict[str, np.ndar
 def _numbers_for(texts: pa.DictionaryArray, rows: Integers) -> Integers:
     """30 bits that depend on the text alone, and 0 for an empty cell."""
     numbers = [xxhash.xxh3_64_intdigest(t.encode()) >> 34 for t in texts.dictionary.to_pylist()]
-    return picked(
+    return take_or_default(
         np.array(numbers, dtype=np.int64), texts.indices.fill_null(-1).to_numpy()[rows], 0
     )
 

@@ -6,7 +6,7 @@ from functools import cache, partial
 import pandas as pd
 from pandera.errors import SchemaErrors
 
-from pipelines.core.store.validation import passes_checks, validating
+from pipelines.core.store.validation import validating
 from pipelines.ingest.records.rows import Rows
 from schemas.base import Schema
 
@@ -38,8 +38,7 @@ def reject_invalid(rows: Rows, records: pd.DataFrame, schema: type[Schema]) -> N
     records = records if rows.accepted.all() else records[rows.accepted]
     try:
         with validating():
-            if schema.table_key() or not passes_checks(records, schema):
-                schema.validate(records, lazy=True)
+            schema.validate(records, lazy=True)
     except SchemaErrors as errors:
         cases = errors.failure_cases
         if cases["index"].isna().any():

@@ -58,12 +58,12 @@ from measured asof left join busy on busy.unit = measured.unit and edge > busy.s
 create table silences as
 from gaps semi join (from verdicts where silent and month = month_of(getvariable('as_of'))) using (gap);
 
--- Where a month end's verdicts differ from today's, a twin of the unit has the silences of then.
-create table twin_months as
-select dense_rank() over (order by unit, silent_gaps) as twin, *
+-- Where a month end's verdicts differ from today's, a version of the unit has the silences of then.
+create table version_months as
+select dense_rank() over (order by unit, silent_gaps) as version, *
 from (
     select unit, month, coalesce(list(gap order by gap) filter (silent), []) as silent_gaps
     from verdicts group by unit, month
     having bool_or(silent <> (gap in (select gap from silences)))
 )
-order by twin, month;
+order by version, month;

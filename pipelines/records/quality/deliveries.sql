@@ -12,7 +12,7 @@ order by all;
 
 create view deliveries as
 select
-    parsed_records.* exclude (status, rows_accepted, rows_quarantined),
+    parsed_records.*,
     coalesce(rejected.bad_rows, 0) as rows_quarantined,
     rows_read - rows_duplicate - coalesce(rejected.bad_rows, 0) as rows_accepted,
     case

@@ -3,7 +3,7 @@
 import numpy as np
 import pyarrow as pa
 
-from pipelines.core.arrays.groups import Integers, in_hours, numbered, on_axis, spread, sums
+from pipelines.core.arrays.groups import Integers, in_hours, numbered, spread, sums, unit_time_key
 from pipelines.core.arrays.rows import Rows
 from pipelines.statistics.deratings import Deratings
 from pipelines.timeline.states import CODES, DERATINGS, is_down, is_up
@@ -27,7 +27,7 @@ class Attribution:
         self._derated = own = np.flatnonzero(sum(segments[name] for name in DERATINGS))
         self._lost = np.array([segments[name][own] for name in DERATINGS])
         self._hours = in_hours(segments["end"][own] - segments["start"][own])
-        self._starts = on_axis(segments.unit[own], segments["start"][own])
+        self._starts = unit_time_key(segments.unit[own], segments["start"][own])
 
     def outages(self) -> Shares:
         """`stopped` tells those that took a unit out of service or reserve."""
@@ -88,6 +88,6 @@ class Attribution:
         """Each of these events, with each derated segment in which it holds."""
         unit, starts = self._events.unit[rows], self._events["start"][rows]
         owner, stretch = spread(
-            *(self._starts.searchsorted(on_axis(unit, t)) for t in (starts, ends))
+            *(self._starts.searchsorted(unit_time_key(unit, t)) for t in (starts, ends))
         )
         return rows[owner], stretch

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from pipelines.core.arrays.blocks import by_blocks
 from pipelines.core.arrays.columns import coded, table_of
-from pipelines.core.arrays.groups import month_numbers, numbered, on_axis, sums
+from pipelines.core.arrays.groups import month_numbers, numbered, sums, unit_time_key
 from pipelines.core.arrays.rows import Rows, sorted_texts
 from pipelines.core.stage import Context, Given, published, side, stage
 from pipelines.statistics import deratings
@@ -81,7 +81,9 @@ def _monthly(shares: Shares, units: pa.Array, components: pa.Array, months: Rows
     key = (key << 3 | _ALPHABETICAL[shares["state"]]) << 32 | shares["component"] % 2**32
     one, group = numbered(key)
     hours, unit = sums(group, shares["hours"], len(one)).round(9), shares["unit"][one]
-    month = on_axis(months.unit, months["month"]).searchsorted(on_axis(unit, shares["month"][one]))
+    month = unit_time_key(months.unit, months["month"]).searchsorted(
+        unit_time_key(unit, shares["month"][one])
+    )
     columns = {
         "unit": coded(units, unit),
         "month": shares["month"][one],

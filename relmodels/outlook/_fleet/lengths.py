@@ -33,11 +33,13 @@ def fit_lengths(record: Record) -> Lengths:
     """The laws are pooled by kind, then by fleet, and then by cause."""
     stops, fleets = record.stops, record.fleets
     pool = stops["kind"] * fleets + record.fleet[stops["unit"]]
-    causes, cause = np.unique(stops["cause"], return_inverse=True)
+    causes = np.unique(stops["cause"])
+    cause = causes.searchsorted(stops["cause"])
     alike = pool * (len(causes) + 1) + cause
     # Only the causes of stops with a forecast need laws of their own. Free text has thousands.
     needed = np.isin(alike, np.append(alike[stops["under_way"]], alike[record.estimates["stop"]]))
-    series = np.unique(np.where(needed, alike, alike - cause + len(causes)), return_inverse=True)[1]
+    alike = np.where(needed, alike, alike - cause + len(causes))
+    series = np.unique(alike).searchsorted(alike)
     # A row of no length for each kind and fleet stands for a new stop of any cause.
     new = np.arange(len(KINDS) * fleets)
     series, pool = len(new) + series, np.append(new, pool)

@@ -14,9 +14,9 @@ from tests.support.installing import ROOT
 
 _PROGRAM = """
 import sys
-import pandas as pd
+import duckdb
 from pipelines.core.home import Home
-from pipelines.core.store.validation import Validation
+from pipelines.core.store.validation import faults_in
 from schemas.availability import MonthlyAvailability
 from tests.support.homes import tables
 home = Home.locate(sys.argv[1])
@@ -24,7 +24,7 @@ found = tables(home, "availability_monthly", "quarantine")
 print(found["availability_monthly"][["period_hours", "forced_hours"]].values.tolist())
 print(found["quarantine"].reason.tolist())
 found["availability_monthly"].assign(eaf_pct=101.0).to_parquet(home.root / "wrong.parquet")
-print(Validation(MonthlyAvailability).faults(home.root / "wrong.parquet"))
+print(faults_in(duckdb.connect(), home.root / "wrong.parquet", MonthlyAvailability))
 """
 
 
@@ -55,7 +55,7 @@ def test_validation_and_zones_are_the_same_in_any_environment(tmp_path):
 @pytest.fixture
 def db(tmp_path):
     home = make_home(tmp_path, {"2024-01/units.csv": UNITS})
-    with open_refit(home) as computer, computer.connection() as db:
+    with open_refit(home) as runner, runner.connection() as db:
         yield db
 
 

@@ -29,20 +29,20 @@ def test_file_still_being_copied_keeps_the_records_that_it_had(tmp_path, monkeyp
 
     with monkeypatch.context() as patch:
         patch.setattr(inbox, "time", SimpleNamespace(time=inbox.time.time, sleep=copy_more))
-        with open_refit(home) as computer, computer.computed("unit_records") as db:
+        with open_refit(home) as runner, runner.computed("unit_records") as db:
             assert sorted(db.sql("from unit_records").df().unit) == ["A", "B"]
-            assert computer.inputs.month == "2024-01"
+            assert runner.inputs.month == "2024-01"
             assert (
-                "inbox/2024-02/c.csv is still being written, and is left alone." in computer.notes()
+                "inbox/2024-02/c.csv is still being written, and is left alone." in runner.notes()
             )
     assert sorted(table(home, "unit_records").unit) == ["A", "C", "C"]
 
 
 def test_file_that_goes_during_a_run_is_read_when_it_is_back(tmp_path):
     home = make_home(tmp_path, {"2024-01/a.csv": UNITS})
-    with open_refit(home) as computer:
+    with open_refit(home) as runner:
         (home.inbox / "2024-01/a.csv").unlink()
-        Inbox(computer.inputs).parsed.parse(computer.inputs.files, computer.workers)
+        Inbox(runner.inputs).parsed.parse(runner.inputs.files, runner.workers)
     deliver(home, {"2024-01/a.csv": UNITS})
     assert sorted(table(home, "unit_records").unit) == ["A"]
 

@@ -98,9 +98,9 @@ def test_each_figure_of_the_papers_has_a_counterpart(demo_home, figure):
     ],
 )
 def test_home_without_a_kind_of_extract_skips_its_models_in_silence(bare_home, table, kind):
-    with open_refit(bare_home) as computer, computer.computed(table) as db:
+    with open_refit(bare_home) as runner, runner.computed(table) as db:
         assert db.sql(f"from {table}").fetchall() == []
-        assert kind not in " ".join(computer.notes())
+        assert kind not in " ".join(runner.notes())
 
 
 @pytest.fixture(scope="module")

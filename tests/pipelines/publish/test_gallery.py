@@ -1,10 +1,10 @@
 """Plots are drawn on two cores, and only when they have changed."""
 
 import shutil
+from contextlib import nullcontext
 
-from pipelines.core import second_process as helper
 from pipelines.core.home import Home
-from pipelines.core.second_process import second_process
+from pipelines.core.second_process import on_two_cores, second_process
 from pipelines.core.settings import load_settings
 from pipelines.core.store.published import reading
 from pipelines.publish.gallery import draw_gallery
@@ -15,7 +15,7 @@ from pipelines.publish.plots.plot import Plot
 def test_the_second_process_draws_as_the_run_would(odd_home):
     with second_process("pipelines.publish.gallery"), reading(odd_home.database) as db:
         *_, last = all_plots(db, load_settings(odd_home))
-        assert helper._started[0].call(Plot.png, last) == [last.png()]
+        assert on_two_cores(Plot.png, [last], few=1) == [last.png()]
 
 
 def test_only_a_plot_that_is_missing_or_damaged_is_drawn_again(odd_home, tmp_path, monkeypatch):
@@ -25,7 +25,7 @@ def test_only_a_plot_that_is_missing_or_damaged_is_drawn_again(odd_home, tmp_pat
     gone.unlink()
     damaged.write_bytes(b"no picture")
     drawn, png = [], Plot.png
-    monkeypatch.setattr(helper._SecondProcess, "call", lambda *_: [])
+    monkeypatch.setattr("pipelines.publish.gallery.second_process", lambda *_: nullcontext())
     monkeypatch.setattr(Plot, "png", lambda plot: drawn.append(home.plots / plot.path) or png(plot))
     draw_gallery(home, load_settings(home))
     assert sorted(drawn) == [gone, damaged]

@@ -63,9 +63,9 @@ def test_asset_checks_name_the_file_and_line_of_each_finding(tmp_path):
         "Riverside 1,2024-03-25,2024-03-24,U1\nRiverside 1,2024-03-25,2024-03-26,D1,900\n"
         "Riversde 1,2024-03-25,2024-03-26,U1"
     )
-    with open_refit(make_home(tmp_path, USUAL | extra(rows))) as computer:
-        computer.compute_all(["warnings"])
-        written = computer.compute(GRAPH.stage_of["warnings"]).tables.values()
+    with open_refit(make_home(tmp_path, USUAL | extra(rows))) as runner:
+        runner.compute_all(["warnings"])
+        written = runner.compute(GRAPH.stage_of["warnings"]).tables.values()
     found = {
         check: [
             line.partition(":")[0].removeprefix("inbox/2024-03/extra.csv, ")

@@ -5,8 +5,8 @@ from datetime import UTC, datetime
 
 import pytest
 
-from pipelines.core.computer import Computer
 from pipelines.core.inputs import Inputs
+from pipelines.core.runner import StageRunner
 from pipelines.core.workers import Workers
 from pipelines.orchestration.graph import GRAPH
 from tests.support.homes import make_home, rows, table, tables
@@ -55,7 +55,7 @@ def test_no_hour_that_has_yet_to_happen_is_counted(tmp_path):
     log = HEADER + trips("A", "2024-01") + "A,2024-01-25,2024-01-26,PO\n"
     inputs = Inputs.of(make_home(tmp_path, {"2024-01/e.csv": log}))
     inputs = replace(inputs, looked_at=datetime(2024, 1, 20, 9, 40, tzinfo=UTC))
-    with Computer(GRAPH, inputs, Workers()).computed(
+    with StageRunner(GRAPH, inputs, Workers()).computed(
         "availability_monthly", "bookings", "warnings"
     ) as db:
         assert db.sql("select period_hours from availability_monthly").fetchall() == [

@@ -50,10 +50,10 @@ def test_a_key_is_found_or_has_the_place_minus_one(keys, wanted):
 
 
 @quick
-@given(st.lists(st.tuples(st.integers(0, groups.AXIS_UNITS - 1), st.integers(-(2**53), 2**53 - 1))))
+@given(st.lists(st.tuples(st.integers(0, groups.KEY_UNITS - 1), st.integers(-(2**53), 2**53 - 1))))
 def test_an_axis_orders_by_unit_and_time_and_gives_both_back(pairs):
     unit, instant = np.array(pairs, dtype=np.int64).reshape(-1, 2).T
-    back = groups.off_axis(np.sort(groups.on_axis(unit, instant)))
+    back = groups.unit_and_time(np.sort(groups.unit_time_key(unit, instant)))
     assert list(zip(*back, strict=True)) == sorted(pairs)
 
 

@@ -1,5 +1,6 @@
-"""pandera sees only a long table's telling rows. One wrong row among thousands must be found."""
+"""A table is validated part by part. One wrong row among thousands must be found."""
 
+import duckdb
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -7,7 +8,7 @@ import pyarrow.parquet as pq
 import pytest
 from pandera.pandas import dataframe_check
 
-from pipelines.core.store.validation import Validation
+from pipelines.core.store.validation import faults_in
 from schemas.base import Count, Number, Schema, Text, count, fraction, number, text
 
 ROWS, WRONG = 9000, 7654
@@ -22,7 +23,7 @@ class Readings(Schema):
     place: Count = count("Counts within the unit.", ge=0)
     state: Text = text("One of two.", isin=["up", "down"])
     share: Number = fraction("May be empty.", nullable=True)
-    low: Number = number("At most high.")
+    low: Number = number("At most high.", unique=True)
     high: Number = number("At least low.")
     code: Text = text("Two letters.", str_matches="^[a-z]{2}$")
 
@@ -38,9 +39,10 @@ def faults(path, **wrong):
     frame["share"] = np.where(place % 7, rng.random(ROWS), np.nan)
     frame["low"], frame["high"], frame["code"] = place * 1.0, place + 0.5, "ab"
     for name, value in wrong.items():
+        frame[name] = frame[name].astype("str" if value == "much" else frame[name].dtype)
         frame.loc[WRONG, name] = value
-    pq.write_table(pa.table(frame), path / "readings.parquet", row_group_size=3000)
-    return Validation(Readings).faults(path / "readings.parquet")
+    pq.write_table(pa.table(frame), path / "readings.parquet", row_group_size=300)
+    return faults_in(duckdb.connect(), path / "readings.parquet", Readings)
 
 
 def test_a_sound_table_has_no_fault(tmp_path):
@@ -56,16 +58,17 @@ def test_a_sound_table_has_no_fault(tmp_path):
         ({"state": None}, "not_nullable"),
         ({"low": np.nan}, "not_nullable"),
         ({"low": WRONG + 1.0}, "in_order"),
+        ({"low": 1.0}, "uniqueness"),
+        ({"high": "much"}, "coerce_dtype"),
         ({"code": "abc"}, "str_matches"),
     ],
 )
 def test_one_wrong_cell_is_found_with_its_row(tmp_path, wrong, check):
     found = [fault for fault in faults(tmp_path, **wrong) if check in fault]
-    assert found
-    assert all("'unit': 'U76', 'place': 54" in fault for fault in found)
+    assert any("'unit': 'U76', 'place': 54" in fault for fault in found)
 
 
-@pytest.mark.parametrize("unit", ["U75", "U0"], ids=["in its row group", "in another"])
+@pytest.mark.parametrize("unit", ["U75", "U0"], ids=["in its part", "in another"])
 def test_a_repeated_key_is_found(tmp_path, unit):
     found = faults(tmp_path, unit=unit)
     assert found

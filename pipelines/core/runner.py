@@ -1,11 +1,12 @@
 """Computing one stage, unless the store has its tables for the same inputs and code."""
 
 import inspect
+import tempfile
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, cast
@@ -25,6 +26,7 @@ from pipelines.core.store.parts import PartWriter
 from pipelines.core.store.published import quoted
 from pipelines.core.store.sealed import checksum_of, digest
 from pipelines.core.store.tables import StoredTable, Tables, conformed
+from pipelines.core.store.validation import faults_in
 from pipelines.core.workers import Workers
 
 
@@ -43,64 +45,91 @@ class InvalidTable(Exception):
     """A stage broke its own schema. That is a fault of relmodels, and nothing is published."""
 
 
-class Computer:
-    """It keeps to one look at the home, and computes what it is told to, in that order."""
+class StageRunner:
+    """Runs stages on the inbox as it was when the run began, in the order that it is told.
 
-    def __init__(self, graph: Graph, inputs: Inputs, workers: Workers) -> None:
+    `given` are the files of tables that no stage of the graph writes. `sources` stand in, by the
+    stage's name, for what a stage would read besides tables.
+    """
+
+    def __init__(
+        self,
+        graph: Graph,
+        inputs: Inputs,
+        workers: Workers,
+        given: Mapping[str, Path] | None = None,
+        sources: Mapping[str, Source] | None = None,
+    ) -> None:
         self.graph, self.inputs, self.workers = graph, inputs, workers
-        self._store = Tables(inputs.store / "tables")
+        self._store, self._given = Tables(inputs.store / "tables"), given or {}
         self._current: dict[str, Outcome] = {}
-        self._sources: dict[str, Source] = {}
+        self._sources = dict(sources or {})
+        self._shared: dict[tuple[str, ...], Any] = {}
         self._connections = Connections(inputs)
 
     def path(self, table: str) -> Path:
-        return self._store.path(table)
+        return self._given.get(table) or self._store.path(table)
 
     def compute(self, stage: Stage, force: bool = False) -> Outcome:
         """The tables that it reads must be current."""
         outcome = (None if force else self._stored(stage)) or self._work(stage)
         if not outcome.faults:
             self._current[stage.name] = outcome
+        later = self.graph.stages[self.graph.stages.index(stage) + 1 :]
+        for tables in list(self._shared):
+            if not any(set(tables) <= set(each.reads) for each in later):
+                del self._shared[tables]
         return outcome
 
     def stale(self, tables: Iterable[str]) -> list[Stage]:
-        """The stages behind these tables that are not known to be current, in order."""
+        """Gives the stages behind these tables that are not known to be current, in order."""
         return [stage for stage in self.graph.needed_for(tables) if not self._stored(stage)]
 
     def compute_all(self, tables: Iterable[str]) -> None:
-        """For use without Dagster."""
+        """Computes these tables and all behind them, without Dagster."""
         for stage in self.graph.needed_for(tables):
             for name, faults in self.compute(stage).faults.items():
                 raise InvalidTable(f"{name}: {'; '.join(faults)}")
 
     def computed(self, *tables: str) -> AbstractContextManager[duckdb.DuckDBPyConnection]:
-        """A connection with a view of each table, after `compute_all`."""
+        """Computes these tables, and gives a connection with a view of each."""
         self.compute_all(tables)
         return self.connection(*tables)
 
     def version(self, table: str) -> str:
-        """Dagster's data version: it changes with the table, and with all that it came from."""
+        """Gives Dagster's data version, which changes with all that the table came from."""
         stages = self.graph.needed_for(self.graph.stage_of[table].reads)
         keys = [self._key(stage) for stage in (*stages, self.graph.stage_of[table])]
         # A stage that reads the inbox has a new key for any new file, even one of another kind.
         return digest(keys[1:] or keys)[:16]
 
     def notes(self) -> list[str]:
-        """What the stages that are current have said, such as which models had no extract."""
+        """Gives what the current stages have said, such as which models had no extract."""
         outcomes = filter(None, map(self._stored, self.graph.stages))
         return list(dict.fromkeys(note for outcome in outcomes for note in outcome.notes))
 
     @contextmanager
     def connection(self, *tables: str) -> Iterator[duckdb.DuckDBPyConnection]:
-        """With a view of each of these stored tables."""
+        """Opens a connection with a view of each of these stored tables."""
         with self._connections.opened() as db:
             for name in tables:
                 db.execute(f"create view {quoted(name)} as {scan_of(self.path(name))}")
             yield db
 
+    @contextmanager
+    def _aside(
+        self, stages: Sequence[Stage], given: Mapping[str, duckdb.DuckDBPyRelation]
+    ) -> Iterator["StageRunner"]:
+        with tempfile.TemporaryDirectory(dir=self.inputs.store / "scratch") as folder:
+            paths = {name: Path(folder, f"{name}.parquet") for name in given}
+            for name, rows in given.items():
+                rows.write_parquet(str(paths[name]))
+            inputs = replace(self.inputs, trial_store=Path(folder))
+            yield StageRunner(Graph(stages), inputs, self.workers, paths)
+
     def _stored(self, stage: Stage) -> Outcome | None:
         if stage.name not in self._current:
-            writers = (self.graph.stage_of[table].name for table in stage.reads)
+            writers = (self.graph.stage_of[table].name for table in self.graph.made_for(stage))
             if not all(writer in self._current for writer in writers):
                 return None
             if (found := self._store.find(stage.name, self._key(stage))) is None:
@@ -109,14 +138,17 @@ class Computer:
         return self._current[stage.name]
 
     def _key(self, stage: Stage) -> str:
-        """A digest of all that the stage's tables depend on."""
+        """Gives a digest of all that the stage's tables depend on."""
         source = self._source(stage)
         return digest(
             code_digest(__name__),
             code_digest(stage.work.__module__),
             (self.inputs.month, self.inputs.now) if stage.reads else None,
             self._settings(stage),
-            [self._current[self.graph.stage_of[t].name].tables[t].checksum for t in stage.reads],
+            [
+                self._current[self.graph.stage_of[table].name].tables[table].checksum
+                for table in self.graph.made_for(stage)
+            ],
             source and source.digest,
         )
 
@@ -143,10 +175,11 @@ class Computer:
                 Path(inspect.getfile(stage.work)).parent,
                 self.inputs.store / "cache",
                 {table: self.path(table) for table in stage.reads},
+                self._aside,
+                self._shared,
             )
-            schemas = {output.name: output.schema for output in stage.writes if output.published}
             frames: dict[str, pd.DataFrame] = {}
-            with PartWriter(self._store, schemas) as parts:
+            with PartWriter(self._store) as parts:
                 try:
                     for name, rows in stage.run(context, *filter(None, [source])):
                         if isinstance(rows, pa.Table):
@@ -162,8 +195,8 @@ class Computer:
                 count = parts.rows.get(name)
                 if count is None:
                     count = self._write(db, output, frames.pop(name, None))
-                if name in schemas and count:
-                    validated[name] = validator.submit(parts.validations[name].faults, path)
+                if count and not output.verbatim:
+                    validated[name] = validator.submit(faults_in, db.cursor(), path, output.schema)
                 tables[name] = StoredTable(count, checksum_of(path), self._check(db, output, count))
         faults = {name: found for name, job in validated.items() if (found := job.result())}
         if not faults:
@@ -197,5 +230,8 @@ def _query_for(db: duckdb.DuckDBPyConnection, output: Output, frame: pd.DataFram
     if output.verbatim:
         return f"from {source}"
     present = set(db.sql(f"from {source}").columns if frame is None else frame.columns)
+    required = {column.name for column in output.schema.table_columns()} - {"as_of"}
+    if missing := required - present - set(output.may_omit):
+        raise InvalidTable(f"{output.name}: its stage gave no column {', '.join(sorted(missing))}")
     query = conformed(output.schema, source, present, output.ordered and not output.order_by)
     return f"{query} order by {output.order_by}" if output.order_by else query
