@@ -52,7 +52,7 @@ class Inbox:
         side(UnknownState),
         side(Report),
         side(Quarantine, "unreadable_rows"),
-        side(Notice, "reading_warnings"),
+        side(Notice, "reading_warnings", may_omit=("unit",)),
     ],
 )
 def collect_records(context: Context, inbox: Inbox) -> dict[str, pd.DataFrame]:

@@ -63,6 +63,9 @@ def _rules_for_a_part(schema: type[Schema], texts: tuple[str, ...]) -> DataFrame
     for column in schema.table_columns():
         if column.name in texts and column.sql_type == "VARCHAR":
             rules.columns[column.name].dtype = "category"
+        elif column.sql_type in ("DATE", "TIMESTAMP"):
+            # pandera's own nanoseconds end in 2262, and an open end is stored as a later day.
+            rules.columns[column.name].dtype = None
     return rules
 
 
