@@ -14,6 +14,7 @@ from schemas.base import (
     count,
     date,
     flag,
+    fraction,
     instant,
     number,
     percent,
@@ -41,6 +42,9 @@ class UnitRecord(Schema):
     observed_from: Date = date("Day from which its events are complete.", nullable=True)
     retired: Date = date("First day on which it no longer exists.", nullable=True)
     valid_from: Date = date("First day on which these capacities hold.", nullable=True)
+    variable: Flag = flag("Whether it runs as wind or sun allow.", nullable=True)
+    capacity_factor: Number = fraction("Its mean output as a share of capacity.", nullable=True)
+    assumed_eford_pct: Number = percent("Its EFORd until it has a record.", nullable=True)
     stated_columns: Text = text("The columns that the file has; the others keep older values.")
 
     @pa.dataframe_check(error="dependable_mw is above capacity_mw")

@@ -15,6 +15,7 @@ from schemas.base import (
     fraction,
     instant,
     number,
+    percent,
     text,
 )
 from schemas.extracts import OUTAGE_STATES, STATES
@@ -35,6 +36,15 @@ class Unit(Schema):
     commissioned: Date = date("First day of commercial operation.", nullable=True)
     observed_from: Date = date("Day from which its events are complete, if stated.", nullable=True)
     retired: Date = date("First day on which it no longer exists.", nullable=True)
+    variable: Flag = flag(
+        "Whether it runs as wind or sun allow: as its register says, or else by its fuel or fleet."
+    )
+    capacity_factor: Number = fraction(
+        "Its mean output as a share of its capacity, if its register gives that.", nullable=True
+    )
+    assumed_eford_pct: Number = percent(
+        "The EFORd that its register assumes until it has a record.", nullable=True
+    )
     timezone: Text = text("The zone whose months its hours are counted in.")
     first_heard: Date = date("The first as_of at which it exists.")
     registered: Flag = flag("Whether a units extract lists it.")

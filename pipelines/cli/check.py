@@ -32,7 +32,7 @@ _GRAPH = Graph([*ingest.STAGES, *record_stages.STAGES])
 _LOGGED = Path(__file__).with_suffix(".sql").read_text(encoding="utf-8")
 _INTERNAL = ("stated_columns", "generation_only", "without_deratings")
 # Printed only where they have a value.
-_RARE = ("utility_code", "valid_from")
+_RARE = ("utility_code", "valid_from", "variable", "capacity_factor", "assumed_eford_pct")
 _NATIVE_EVENT = [
     "unit",
     "start",

@@ -126,10 +126,20 @@ select
     any_value(latest.dependable_mw) as dependable_mw,
     stated(commissioned, 'commissioned', stated_columns, place) as commissioned,
     stated(observed_from, 'observed_from', stated_columns, place) as observed_from,
-    stated(retired, 'retired', stated_columns, place) as retired
+    stated(retired, 'retired', stated_columns, place) as retired,
+    stated(variable, 'variable', stated_columns, place) as variable,
+    stated(capacity_factor, 'capacity_factor', stated_columns, place) as capacity_factor,
+    stated(assumed_eford_pct, 'assumed_eford_pct', stated_columns, place) as assumed_eford_pct
 from known_register
 left join (from capacity_steps where valid_until > getvariable('as_of')) as latest using (unit_key)
 group by unit_key;
+
+-- The fuels as the built-in profiles' sources and common registers name them. B16, B18 and B19 are ENTSO-E's.
+create macro is_wind_or_sun(fuel) as coalesce(regexp_matches(
+    lower(fuel),
+    '(^|\PL)(wind(farms?|parks?|power|kraft)?|wnd|solar(farms?|parks?|pv)?|sun|pv(gr)?|photovoltai\pL+|b1[689]|e[oó]lica|fotovolta\pL+'
+    || '|vítr|větrn\pL+|solární|vte|fve|вэс|сэс|ветер|ветро\pL+|солн\pL+)(\PL|$)|风电|风力|光伏|太阳能'
+), false);
 
 create view units as
 with merged as (
@@ -143,6 +153,9 @@ with merged as (
         r.commissioned,
         r.observed_from,
         least(r.retired, retirements.retired) as retired,
+        coalesce(r.variable, is_wind_or_sun(r.fleet) or is_wind_or_sun(coalesce(e.fleet, p.fleet))) as variable,
+        r.capacity_factor,
+        r.assumed_eford_pct,
         coalesce(e.newest.timezone, r.newest.timezone, p.timezone) as timezone,
         -- No log of events watches a unit that has only performance records, so it gets no timeline.
         coalesce(e.newest.feed, if(p.known_at is null or (p.generation_only and r.newest is not null), r.newest.feed, 'performance')) as feed,

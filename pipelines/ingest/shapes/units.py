@@ -9,7 +9,8 @@ from pipelines.ingest.shapes.shape import Shape
 from schemas.extracts import UnitRecord
 
 _DAYS = ("commissioned", "observed_from", "retired")
-_ATTRIBUTES = ("fleet", "plant", "capacity_mw", "dependable_mw", *_DAYS)
+_FOR_PLANS = ("variable", "capacity_factor", "assumed_eford_pct")
+_ATTRIBUTES = ("fleet", "plant", "capacity_mw", "dependable_mw", *_DAYS, *_FOR_PLANS)
 
 
 def _convert(rows: Rows) -> pd.DataFrame:
@@ -35,6 +36,9 @@ def _convert(rows: Rows) -> pd.DataFrame:
             "capacity_mw": rows.number("capacity_mw", unit="mw"),
             "dependable_mw": rows.number("dependable_mw", unit="mw"),
             **{field: rows.date(field) for field in _DAYS},
+            "variable": rows.flag("variable").mask(rows.is_blank("variable")),
+            "capacity_factor": _capacity_factor(rows),
+            "assumed_eford_pct": rows.percent("assumed_eford_pct"),
             "stated_columns": " ".join(stated),
         }
     )
@@ -46,13 +50,28 @@ def _convert(rows: Rows) -> pd.DataFrame:
     return reject_contradictions(rows, records, *key)
 
 
+def _capacity_factor(rows: Rows) -> pd.Series:
+    """Registers often hold one for other purposes, so a cell that is no fraction costs no row."""
+    with rows.sparing(rows.accepted):
+        shares = rows.fraction("capacity_factor")
+    unread = ~shares.between(0, 1) & ~rows.is_blank("capacity_factor")
+    rows.warn_once(
+        unread,
+        "unread_capacity_factor",
+        '{field} "{value}" is no share from 0 to 1, so there is none in {rows}. '
+        "Write it as 0.35 or as 35%.",
+        "capacity_factor",
+    )
+    return shares.mask(unread)
+
+
 UNITS = Shape(
     name="units",
     schema=UnitRecord,
     required=("unit", "|".join(_ATTRIBUTES)),
     convert=_convert,
-    texts=("unit", "unit_suffix", "unit_code", "utility_code", "fleet", "plant"),
-    numbers=("capacity_mw", "dependable_mw"),
+    texts=("unit", "unit_suffix", "unit_code", "utility_code", "fleet", "plant", "variable"),
+    numbers=("capacity_mw", "dependable_mw", "capacity_factor", "assumed_eford_pct"),
     times=(*_DAYS, "valid_from"),
     template="unit,fleet,plant,capacity_mw,commissioned,observed_from,retired\n"
     "Example 1,gas,Example,200,2009-05-01,2024-01-01,\n",

@@ -108,3 +108,19 @@ def test_a_subtotal_of_a_performance_table_is_no_unit():
 def test_a_subtotal_of_a_log_is_no_event():
     log = "unit,start,duration_hours,state\nA,2024-01-05,4,U1\nA Total,,4,\nTotal 1,2024-01-05,2,U1"
     assert records(log).unit.tolist() == ["A", "Total 1"]
+
+
+def test_the_register_or_else_the_fuel_says_which_units_are_variable(tmp_path):
+    register = (
+        "unit,fuel,variable,capacity_factor,assumed_eford_pct\n"
+        "A,Wind Onshore,,35%,\nB,SOLAR,no,,\nC,Windsor coal,,55,7.5\nD,hydro,yes,0.4,\n"
+    )
+    later = "unit,capacity_mw\nD,50\n"
+    home = make_home(tmp_path, {"2024-01/u.csv": register, "2024-02/u.csv": later})
+    assert rows(table(home, "units"), "unit variable capacity_factor assumed_eford_pct") == [
+        "A True 0.35 -",
+        "B False - -",
+        "C False - 7.5",
+        "D True 0.4 -",
+    ]
+    assert warned(home, "unread_capacity_factor") == ["4"]
