@@ -133,7 +133,7 @@ def overlaps(starts: Floats, ends: Floats, edges: Floats) -> Floats:
 
 
 def _held_by_those_under_way(flow: Flow, edges: Floats) -> Floats:
-    held = np.zeros(flow.rate.shape)
+    held = np.zeros((len(edges) - 1, len(flow.law)))
     if len(flow.open):
         places = (np.arange(_POINTS_A_STEP) + 0.5)[:, None] / _POINTS_A_STEP
         lasting = flow.lasting((edges[:-1] + places * np.diff(edges))[..., None]).mean(axis=0)

@@ -38,15 +38,7 @@ def loss_quantiles(
     left = np.arange(units)
     for reach in _RANGES:
         width, rows = reach / _NODES, np.arange(len(left))
-        places = (np.arange(_NODES * _POINTS_A_NODE) + 0.5) / _POINTS_A_NODE
-        shares = -np.expm1(-width * places)
-        exponent, entering = np.zeros((2, len(left), _NODES // 2 + 1), dtype=complex)
-        for part in parts:
-            part.add(shares, left, exponent, entering)
-        entering += 1
-        entering *= np.exp(exponent, out=exponent)
-        # The mass at a node stands for the half cells on both sides of it.
-        below = (np.fft.irfft(entering) / _DAMPING).cumsum(axis=1)
+        below = _below(parts, width, left)
         for chance, own in zip(chances, found, strict=True):
             node = (below >= chance).argmax(axis=1)
             low, high = below[rows, node - 1], below[rows, node]
@@ -57,6 +49,36 @@ def loss_quantiles(
         if not len(left := np.flatnonzero(np.isinf(found).any(axis=0))):
             break
     return -np.expm1(-found)
+
+
+def loss_masses(
+    edges: Floats, first: int, end: int, flows: Sequence[tuple[Flow, Floats]], units: int
+) -> tuple[Floats, Floats, Floats]:
+    """Gives rising shares, their chances as [unit, share], and each unit's chance of no loss."""
+    parts = [_Part(flow, starts, edges, first, end) for flow, starts in flows]
+    nodes, below, reached = [], [], -1.0
+    for width in np.divide(_RANGES, _NODES):
+        own = np.flatnonzero(width * np.arange(_NODES) > reached)
+        nodes.append(width * own)
+        below.append(_below(parts, width, np.arange(units))[:, own])
+        reached = width * (_NODES - 0.5)
+    rising = np.maximum.accumulate(np.hstack(below).clip(0, 1), axis=1)
+    untouched = np.prod([np.ones(units), *(part.untouched() for part in parts)], axis=0)
+    shares = np.append(-np.expm1(-np.concatenate(nodes)), 1)
+    return shares, np.diff(rising, prepend=0, append=1), np.minimum(untouched, rising[:, 0])
+
+
+def _below(parts: Sequence["_Part"], width: float, units: Ints) -> Floats:
+    """Gives the distribution function of y on one grid, as [unit, node]."""
+    places = (np.arange(_NODES * _POINTS_A_NODE) + 0.5) / _POINTS_A_NODE
+    shares = -np.expm1(-width * places)
+    exponent, entering = np.zeros((2, len(units), _NODES // 2 + 1), dtype=complex)
+    for part in parts:
+        part.add(shares, units, exponent, entering)
+    entering += 1
+    entering *= np.exp(exponent, out=exponent)
+    # The mass at a node stands for the half cells on both sides of it.
+    return (np.fft.irfft(entering) / _DAMPING).cumsum(axis=1)
 
 
 class _Part:
@@ -106,6 +128,16 @@ class _Part:
                 np.add.at(entering, places, _transform(tail))
             else:
                 np.add.at(exponent, places, np.log(1 + _transform(tail) + 1e-300))
+
+    def untouched(self) -> Floats:
+        """Gives each unit's chance that the flow takes nothing from the period."""
+        flow, doubt = self._flow, np.maximum(self._flow.rate_variance, 1e-6)
+        chance = np.exp(-np.log1p(doubt * self._new) / doubt - self._carried)
+        if len(cases := self._open):
+            np.multiply.at(
+                chance, flow.open[cases], 1 - flow.lasting(np.array([self._begins]), cases)
+            )
+        return chance
 
     @cached_property
     def _open(self) -> Ints:
