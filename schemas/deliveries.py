@@ -112,6 +112,11 @@ class Publication(Schema):
     relmodels_version: Text = text("The version that computed it.")
     fingerprint: Text = text("Digest of the inbox, profiles, settings and code that it came from.")
     settings: Text = text("The settings that results depend on, as JSON.")
+    now: Instant = instant(
+        "The last instant that its records reach, in UTC. Forecasts start from it. It is empty in "
+        "a vintage whose forecasts all count from the end of as_of.",
+        nullable=True,
+    )
 
 
 class RankedFile(Schema):

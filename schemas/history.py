@@ -6,16 +6,28 @@ Months are numbered as year * 12 + month - 1, and times are hours since 1970.
 from schemas.base import (
     Count,
     Flag,
+    Instant,
     Number,
     Ordinal,
     Schema,
     Text,
     count,
     flag,
+    instant,
     number,
     ordinal,
     text,
 )
+
+
+class Clock(Schema):
+    """One row: the instant from which the forecasts start."""
+
+    class Config:
+        name = "clock"
+
+    now: Instant = instant("The last instant that the records reach, in UTC.")
+    lead_hours: Number = number("Hours from then to the end of as_of.", ge=0)
 
 
 class HistoryUnit(Schema):
@@ -161,7 +173,8 @@ class OpenStop(Schema):
         name = "open_stops"
 
     stop: Ordinal = ordinal("The stop's number in history_stops.")
-    later_end: Number = number("An end after as_of that its record gives.", nullable=True)
+    later_end: Number = number("An end after now that its record gives.", nullable=True)
+    is_actual: Flag = flag("Whether that end is a fact, and no estimate.")
     component: Text = text("The equipment concerned.", nullable=True)
     source_file: Text = text("The extract of its first event.", nullable=True)
     source_row: Count = count("Line or row in that extract.")

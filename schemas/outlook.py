@@ -63,7 +63,8 @@ class AvailabilityForecast(_Rates):
         "Hours lost to planned and maintenance outages and deratings."
     )
     booked_hours: Number = _amount(
-        "The part of them that is booked.", derived_from="bookings.start bookings.end"
+        "Hours in bookings, as they are written and before any slip.",
+        derived_from="bookings.start bookings.end",
     )
     unclassified_hours: Number = _amount("Hours lost to outages and deratings of unknown cause.")
     forced_mwh: Number = _amount("Capacity times forced and forced derated hours.", nullable=True)
@@ -90,12 +91,13 @@ class _UnderWay(Vintage):
     since: Instant = instant("Its start, in UTC.", derived_from="history_stops.start")
     expected_end: Instant = instant("Its source's latest estimate, in UTC.", nullable=True)
     component: Text = text("The equipment concerned.", nullable=True)
-    model: Text = text("The model. For a forced outage it is its fleet's champion of return.")
-    horizon_hours: Count = count("Calendar hours from the end of as_of.", gt=0)
-    probability: Number = fraction("Chance that it has ended by then.")
-    median_hours: Number = _amount(
-        "Hours from the end of as_of within which it ends half the time."
+    model: Text = text(
+        "The model, which for a forced outage is its fleet's champion of return. It is actual_end "
+        "if the source already gives the end as a fact."
     )
+    horizon_hours: Count = count("Calendar hours from now, as the table vintages gives it.", gt=0)
+    probability: Number = fraction("Chance that it has ended by then.")
+    median_hours: Number = _amount("Hours from now within which it ends half the time.")
     p90_hours: Number = _amount("Hours within which it ends nine times in ten.")
     source_file: Text = text("The extract of its first event.")
     source_row: Count = count("Line or row in that extract.")
@@ -134,10 +136,30 @@ class UnavailableForecast(Vintage):
     name: Text = text('The fleet, the plant, or "all".')
     week: Date = date("First of its seven days. The first week begins the day after as_of.")
     capacity_mw: Number = unavailable("Capacity that has not retired.")
-    booked_mw: Number = unavailable("Mean MW in booked outages and deratings.")
+    booked_mw: Number = unavailable("Mean MW in bookings, as they are written.")
     expected_mw: Number = unavailable("Mean MW unavailable, booked or not.")
     p90_mw: Number = unavailable("The level that one hour in ten is expected to exceed.")
     p99_mw: Number = unavailable("The level that one hour in a hundred is expected to exceed.")
+    note: Text = text("Why its percentiles are widened.", nullable=True)
+
+
+class DailyForecast(Vintage):
+    """One row per scope and each of the 31 days from now: MW unavailable for any reason.
+
+    Only active units with a capacity count. Percentiles of different rows must not be added.
+    """
+
+    class Config:
+        name = "forecast_daily"
+        unique = ["as_of", "scope", "name", "day"]
+
+    scope: Text = text("all, fleet or plant.", isin=SCOPES)
+    name: Text = text('The fleet, the plant, or "all".')
+    day: Date = date("The local day. Of the first, only the hours after now count.")
+    capacity_mw: Number = unavailable("Capacity that has not retired.")
+    booked_mw: Number = unavailable("Mean MW in bookings, as they are written.")
+    expected_mw: Number = unavailable("Mean MW unavailable, booked or not.")
+    p90_mw: Number = unavailable("The level that one hour in ten is expected to exceed.")
 
 
 class AdequacyUnit(_Rates):

@@ -6,7 +6,7 @@ from pipelines.core.inputs import Inputs
 from pipelines.core.store.archive import archive_path, recover_archive
 from pipelines.core.store.published import quoted, reading
 from pipelines.core.store.sealed import digest
-from schemas.base import Vintage
+from schemas.base import Schema, Vintage
 
 
 class EarlierVintages:
@@ -21,7 +21,7 @@ class EarlierVintages:
         """With `as_of` and `unit` before these columns."""
         return self.select(schema, f"select as_of, unit, {columns} from earlier where {condition}")
 
-    def select(self, schema: type[Vintage], query: str) -> pd.DataFrame:
+    def select(self, schema: type[Schema], query: str) -> pd.DataFrame:
         """`query` reads the table as `earlier`. It has no result if no vintage had the table."""
         if self._vintages:
             with reading(self._archive) as db:

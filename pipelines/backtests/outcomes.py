@@ -109,20 +109,25 @@ def _after_origins(
 def back_within(known: KnownHistory, cases: Cases, horizons: Sequence[int]) -> scoring.Outcomes:
     """Tells whether the forced outage that was under way at each origin ended within the horizon.
 
-    No case has weight until its horizon has passed, or short outages would count most.
+    Horizons count from the statistic "now" of the cases, or else from the end of their records. No
+    case has weight until its horizon has passed, or short outages would count most.
     """
     first = _first_origin(known, cases)
     place = cases.ids, cases.origins - first
-    month_end, seen = (known.grid(name, first)[place] for name in ("month_end", "seen_until"))
+    month_end, seen = (known.grid(name, first, np.nan) for name in ("month_end", "seen_until"))
+    lead = np.nan_to_num(month_end - seen, nan=np.inf).min(axis=0)
+    now = cases.statistics.get("now", np.nan)
+    now = np.where(np.isnan(now), (month_end - lead)[place], now)
+    seen = np.fmin(seen[place], now)
     stops = known.table("stops")
     is_forced = stops["kind"] == outlook.KINDS.index("forced")
-    stops = kept(stops, is_forced & (stops["end"] > seen.min(initial=np.inf)))
+    stops = kept(stops, is_forced & (stops["end"] > np.fmin.reduce(seen, initial=np.inf)))
     # A unit's outages do not overlap, so the last to begin before the origin is the one.
     keys = np.append(-np.inf, stops["id"] * 2.0**22 + stops["start"])
     order = np.argsort(keys)
     own = order[keys[order].searchsorted(cases.ids * 2.0**22 + seen) - 1]
     unit, end, ended = (np.append(-1, stops[name])[own] for name in ("id", "end", "ended"))
-    due = month_end + np.array(horizons)[:, None]
+    due = now + np.array(horizons)[:, None]
     back = (ended > 0) & (end <= due + _MINUTE)
     is_known = (due + _MINUTE < known.seen_until[cases.ids]) & (back | (end > due))
     is_known &= (unit == cases.ids) & (end > seen)

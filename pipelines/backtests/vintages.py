@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import chain
 
+import numpy as np
 import pandas as pd
 
 from pipelines.backtests.cases import Cases
@@ -15,6 +16,7 @@ from pipelines.core.workers import threaded
 from pipelines.history.calendar import MONTH_HOURS
 from pipelines.history.known import READS, SETTINGS, KnownHistory
 from schemas.backtests import VintageScore
+from schemas.deliveries import Publication
 from schemas.forecasts import OutageCountForecast, OutageForecast
 from schemas.outlook import AvailabilityForecast, ReturnForecast
 from schemas.performance import UnitEafForecast
@@ -60,7 +62,11 @@ def _monthly(context: Context, earlier: EarlierVintages) -> Iterator[tuple[str, 
     """Gives what was published for each monthly target, as `horizon_hours` and `predicted`."""
     recent = _since(context, _MONTHS_SCORED)
     yield "outage", earlier.rows(OutageForecast, _CHANCE, f"{recent} and probability is not null")
-    yield "return", earlier.rows(ReturnForecast, _CHANCE, f"{recent} and state = 'forced'")
+    returns = earlier.rows(ReturnForecast, _CHANCE, f"{recent} and state = 'forced'")
+    if len(returns) and "now" in (clocks := earlier.select(Publication, "from earlier")):
+        hours = (clocks.set_index("as_of")["now"] - pd.Timestamp(0)) / pd.Timedelta(hours=1)
+        returns["now"] = returns["as_of"].map(hours)
+    yield "return", returns
     count = f"{MONTH_HOURS} as horizon_hours, expected as predicted, lower, upper"
     next_month = f"{recent} and month = as_of + 1 and expected is not null"
     yield "outage_count", earlier.rows(OutageCountForecast, count, next_month)
@@ -77,7 +83,8 @@ def _observed(history: KnownHistory, name: str, rows: pd.DataFrame) -> pd.DataFr
     target, (places, units) = TARGETS[name], pd.factorize(rows["unit"])
     ids = pd.Index(history.units["unit"]).get_indexer(units)[places]
     origins = month_numbers(rows["as_of"].to_numpy("datetime64[D]").astype(int))
-    every = Cases(ids, origins, {"row": rows.index.to_numpy()}).only(ids >= 0)
+    given = {"row": rows.index.to_numpy(), "now": np.full(len(rows), rows.get("now", np.nan))}
+    every = Cases(ids, origins, given).only(ids >= 0)
     parts = []
     for horizon in rows["horizon_hours"].unique().tolist():
         cases = every.only(rows["horizon_hours"].to_numpy()[every["row"]] == horizon)

@@ -43,13 +43,16 @@ def with_stored_fit(context: Context) -> KnownHistory:
 
 
 def _live_history(context: Context) -> KnownHistory:
-    """A record's end after as_of is hindsight in a backtest, but here it is the expected end."""
+    """An end after now is hindsight in a backtest. Here it is the expected end, or the actual."""
     history = KnownHistory.read(context)
     if not len(history.active):
         raise Skipped(NO_OUTLOOK)
-    stops, later = history.recent.stops, context.frame("select stop, later_end from open_stops")
-    ends = stops["stop"].map(later.set_index("stop")["later_end"]).fillna(stops["expected_end"])
-    return history.supposing(recent=replace(history.recent, stops=stops.assign(expected_end=ends)))
+    stops, later = history.recent.stops, context.frame("from open_stops").set_index("stop")
+    stops = stops.assign(
+        expected_end=stops["stop"].map(later["later_end"]).fillna(stops["expected_end"]),
+        certain_end=stops["stop"].map(later["later_end"].where(later["is_actual"])),
+    )
+    return history.supposing(recent=replace(history.recent, stops=stops))
 
 
 def _arrays(table: pa.Table) -> dict[str, np.ndarray]:

@@ -36,7 +36,7 @@ class _UsualShares:
     stops: pd.DataFrame
 
     def predict(self, periods: Periods) -> pd.DataFrame:
-        ends = (self.stops["expected_in"] - self.stops["unseen"]).fillna(0).to_numpy()
+        ends = (self.stops["expected_in"].fillna(0) - self.stops["unseen"]).to_numpy()
         lasts = ((ends[:, None] - periods.starts) / (periods.ends - periods.starts)).clip(0, 1)
         out, derated, spoken = np.zeros((3, len(self.units), len(periods.ends)))
         place, depth = self.stops["place"].to_numpy(), self.stops["depth"].to_numpy()

@@ -16,7 +16,10 @@ Arrays = dict[str, np.ndarray]
 
 
 class Periods(NamedTuple):
-    """The times that a forecast is asked for, in hours from the origin. `ends` rise."""
+    """The times that a forecast is asked for, in hours from the origin. `ends` rise.
+
+    They begin before 0 where the records end before the origin does.
+    """
 
     starts: Floats
     ends: Floats

@@ -26,7 +26,10 @@ class TimeLeft(Protocol):
 
 @dataclass(frozen=True)
 class FittedReturn:
-    """`stops` are rows of `KnownHistory.under_way`, and `left` is the law of their time left."""
+    """`stops` are rows of `KnownHistory.under_way`, and `left` is the law of their time left.
+
+    Its horizons count from now.
+    """
 
     stops: pd.DataFrame
     left: TimeLeft
@@ -35,11 +38,11 @@ class FittedReturn:
         return long_rows(self.stops["unit"], periods, mean=self.chances(periods.ends))
 
     def chances(self, horizons: Floats) -> Floats:
-        return self.left.probability(horizons[:, None] + self.stops["unseen"].to_numpy())
+        return self.left.probability(horizons[:, None] + self.stops["behind"].to_numpy())
 
     def hours_left(self, probability: float) -> Floats:
-        """Gives the hours from the origin within which each stop ends with this chance."""
-        return np.maximum(self.left.quantile(probability) - self.stops["unseen"].to_numpy(), 0)
+        """Gives the hours from now within which each stop ends with this chance."""
+        return np.maximum(self.left.quantile(probability) - self.stops["behind"].to_numpy(), 0)
 
 
 @dataclass(frozen=True)

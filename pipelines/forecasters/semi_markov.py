@@ -39,8 +39,8 @@ class FittedOutlook:
         return self._projected[key]
 
     def predict(self, periods: Periods) -> pd.DataFrame:
-        """The periods must follow one another from the origin."""
-        lost = self.project(np.append(0, periods.ends)).lost
+        """The periods must follow one another."""
+        lost = self.project(np.append(periods.starts[0], periods.ends)).lost
         out, derated = (lost[kind] for kind in FORCED)
         return long_rows(self.units, periods, mean=out + derated, derated=derated)
 
@@ -49,8 +49,6 @@ def fit_outlook(known: KnownHistory) -> FittedOutlook:
     recent, under_way = known.recent, known.under_way
     depth = recent.stops["depth"].to_numpy(copy=True)
     depth[under_way["row"]] = under_way["depth"]
-    unseen = np.zeros(len(known.units))
-    unseen[under_way["id"]] = under_way["unseen"]
     model = outlook.fit_fleet(
         recent.stops.assign(unit=recent.stops["id"], depth=depth),
         {name: known.grid(name, recent.since) for name in _BY_MONTH},
@@ -59,7 +57,7 @@ def fit_outlook(known: KnownHistory) -> FittedOutlook:
         estimates=recent.estimates,
         active=known.active,
         seen_until=known.seen_until,
-        unseen=unseen,
+        unseen=known.unseen,
     )
     return FittedOutlook.of(known, model)
 

@@ -10,13 +10,14 @@ from pipelines.forecasts.maintenance import advise_maintenance
 from pipelines.forecasts.models import list_models
 from pipelines.forecasts.outlook.months import forecast_months
 from pipelines.forecasts.outlook.returns import forecast_returns
-from pipelines.forecasts.outlook.weeks import forecast_weeks
+from pipelines.forecasts.outlook.weeks import forecast_days, forecast_weeks
 from pipelines.forecasts.summary.stage import summarise_units
 
 STAGES = (
     forecast_failures,
     forecast_months,
     forecast_weeks,
+    forecast_days,
     forecast_returns,
     forecast_yearly_eaf,
     explain_changes,

@@ -160,6 +160,22 @@ class KnownHistory:
         return self.latest("seen_until")
 
     @cached_property
+    def unseen(self) -> Floats:
+        """The hours from when each unit was last observed to the end of the month `origin`."""
+        return np.maximum(self.grid("month_end", self.origin)[:, 0] - self.seen_until, 0)
+
+    @cached_property
+    def now(self) -> float:
+        """The last instant that any unit's record reaches."""
+        return float(self.seen_until.max(initial=0))
+
+    @cached_property
+    def lead_hours(self) -> float:
+        """The hours from `now` to the end of the month `origin`. It is 0 if that month is whole."""
+        observed = self.months["id"][self.months["month"] == self.origin]
+        return float(self.unseen[observed].min()) if len(observed) else 0.0
+
+    @cached_property
     def failures_unknown(self) -> Flags:
         """Whether each active unit's source has never told of causes."""
         return self.total(self.months, self.months["failures"].notna()) == 0
@@ -202,14 +218,19 @@ class KnownHistory:
 
     @cached_property
     def under_way(self) -> pd.DataFrame:
-        """The active units' open stops, as `RecentStops.under_way` describes them."""
-        return self.recent.under_way(self.active_units)
+        """The active units' open stops, as `RecentStops.under_way` describes them.
+
+        Each was last seen `behind` so many hours before now.
+        """
+        stops = self.recent.under_way(self.active_units)
+        return stops.assign(behind=np.maximum(stops["unseen"] - self.lead_hours, 0))
 
     @cached_property
     def bookings(self) -> pd.DataFrame:
         """The active units' bookings, in hours from the origin. `unit` is a place among those."""
         rows, midnight = self.table("bookings"), midnights(self.origin + 1)
-        rows = kept(rows, rows["id"].isin(self.active) & (rows["start"] >= midnight))
+        to_come = rows["start"] >= midnight - self.unseen[rows["id"]]
+        rows = kept(rows, rows["id"].isin(self.active) & to_come)
         return rows.assign(
             unit=self.active.searchsorted(rows["id"]),
             start=rows["start"] - midnight,

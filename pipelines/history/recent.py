@@ -16,8 +16,8 @@ _ENOUGH_STOPS, _LEAST_MONTHS = 100_000, 36
 class RecentStops:
     """The stops since the month `since` or still open, and the estimates of their ends.
 
-    Each stop tells whether it `is_open`, and its latest `expected_end`. An estimate's `stop` is a
-    row of `stops`.
+    Each stop tells whether it `is_open`, its latest `expected_end`, and any `certain_end`. An
+    estimate's `stop` is a row of `stops`.
     """
 
     since: int
@@ -40,7 +40,7 @@ class RecentStops:
         estimates = kept(estimates.assign(stop=rows), rows >= 0)
         expected_end = np.full(len(stops), np.nan)
         expected_end[estimates["stop"]] = estimates["expected_end"]
-        return cls(since, stops.assign(expected_end=expected_end), estimates)
+        return cls(since, stops.assign(expected_end=expected_end, certain_end=np.nan), estimates)
 
     def under_way(self, units: pd.DataFrame) -> pd.DataFrame:
         """Gives the open stops of these rows of history_months, each with its `row` in `stops`.

@@ -1,6 +1,7 @@
 """The stages of this group, each after those whose tables it reads."""
 
+from pipelines.history.clock import read_clock
 from pipelines.history.months import gather_months
 from pipelines.history.stops.stage import gather_stops
 
-STAGES = (gather_months, gather_stops)
+STAGES = (read_clock, gather_months, gather_stops)

@@ -197,6 +197,9 @@ def _rare_rules(table: Table) -> list[str]:
     used = {
         "parts": table.profile.rows_are_parts,
         "add-to-outage": table.profile.overlapping_deratings == "add-to-outage",
+        # A column that serves as both is no more than an estimate.
+        "actual-ends": table.profile.ends_are_actual
+        and table.headers.get("end") != table.headers.get("expected_end"),
     }
     return [name for name, is_used in used.items() if is_used]
 

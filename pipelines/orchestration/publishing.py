@@ -24,7 +24,7 @@ def publishing_assets(watch: Watcher) -> list[dg.AssetsDefinition]:
 
 def _database(watch: Watcher) -> dg.AssetsDefinition:
     description = "reliability.duckdb: every published table, renamed into place once it is whole."
-    tables = list(nearest(PUBLISHED))
+    tables = list(nearest([*PUBLISHED, "clock"]))
 
     @dg.multi_asset(
         name="publish",

@@ -30,8 +30,10 @@ def open_refit(
 def publish_tables(runner: StageRunner, names: tuple[str, ...] = PUBLISHED) -> None:
     """The tables must be current."""
     tables = {runner.graph.outputs[name].schema: runner.path(name) for name in names}
+    with runner.computed("clock") as db:
+        ((now,),) = db.sql("select now from clock").fetchall()
     with runner.connection() as db:
-        publish(db, runner.inputs, tables)
+        publish(db, runner.inputs, tables, now)
 
 
 def is_published(home: Home) -> bool:

@@ -30,7 +30,10 @@ _THINNED = (
 
 
 def publish(
-    db: duckdb.DuckDBPyConnection, inputs: Inputs, tables: Mapping[type[Schema], Path]
+    db: duckdb.DuckDBPyConnection,
+    inputs: Inputs,
+    tables: Mapping[type[Schema], Path],
+    now: datetime,
 ) -> None:
     """Replace one vintage. Unless it is the latest, the tables without as_of stay as they are."""
     home, as_of = inputs.home, inputs.as_of
@@ -54,10 +57,10 @@ def publish(
         complete(Publication)
         list(threaded(complete, dict.fromkeys([*longest_first, *tables])))
         db.execute("update vintages set latest = latest and not ?", [is_latest])
-        now = datetime.now(UTC).replace(tzinfo=None)
+        written = datetime.now(UTC).replace(tzinfo=None)
         settings = inputs.settings.results_digest()
-        row = [as_of, is_latest, now, relmodels.__version__, inputs.fingerprint, settings]
-        db.execute("insert into vintages values (?, ?, ?, ?, ?, ?)", row)
+        row = [as_of, is_latest, written, relmodels.__version__, inputs.fingerprint, settings, now]
+        db.execute("insert into vintages values (?, ?, ?, ?, ?, ?, ?)", row)
         if UnitEafForecast in tables:
             _create_selected_eaf(db)
         db.execute(

@@ -7,7 +7,8 @@ evenly within a step. Booked time comes first, and the rest share what it leaves
 """
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -35,7 +36,10 @@ class Outlook:
     starts: Mapping[str, Floats]
     booked: Floats
     booked_derating: Floats
-    _flows: Mapping[str, Flow]
+    # The flows behind each stream, with their starts in the steps between `_hours`. Those count
+    # from 0, and the first of them may lie before `edges`.
+    _flows: Mapping[str, tuple[tuple[Flow, Floats], ...]]
+    _hours: Floats
 
     @property
     def eaf(self) -> Floats:
@@ -43,17 +47,18 @@ class Outlook:
         return (1 - self.booked - self.booked_derating - sum(self.lost.values())).clip(0, 1)
 
     def mean(self, shares: Floats, first: int, end: int) -> Floats:
-        """Of one of these arrays, over the steps from `first` up to but not including `end`."""
+        """Averages one of these arrays over the steps from `first` up to but not `end`."""
         return np.average(shares[first:end], axis=0, weights=np.diff(self.edges)[first:end])
 
     def means(self, shares: Floats, edges: ArrayLike) -> Floats:
         """Averages one of these arrays over each period between other edges, as [period, unit]."""
-        return overlaps(self.edges[:-1], self.edges[1:], non_negative("edges", edges)) @ shares
+        periods = checked("edges", edges, lambda at: at >= self.edges[0], "within the outlook")
+        return overlaps(self.edges[:-1], self.edges[1:], periods) @ shares
 
     def loss_quantiles(
         self, probabilities: ArrayLike, first: int, end: int, streams: Collection[str] | None = None
     ) -> Floats:
-        """Of the share lost over those steps, as [probability, unit].
+        """Gives quantiles of the share lost over those steps, as [probability, unit].
 
         With `streams` it is the share that these take. Otherwise it is all, bookings included.
         """
@@ -65,14 +70,35 @@ class Outlook:
         if unknown := set(streams or ()) - set(self.lost):
             raise ArgumentError(f"streams must be among {', '.join(self.lost)}, not {min(unknown)}")
         names = [name for name in self.lost if streams is None or name in streams]
-        flows = [(self._flows[name], self.starts[name]) for name in names]
-        shares = loss_quantiles(chances, self.edges, first, end, flows, self.up.shape[1])
+        flows = [flow for name in names for flow in self._flows[name]]
+        before, units = len(self._hours) - len(self.edges), self.up.shape[1]
+        shares = loss_quantiles(chances, self._hours, before + first, before + end, flows, units)
         if streams is None:
             return 1 - (1 - shares) * (
                 1 - self.mean(self.booked + self.booked_derating, first, end)
             )
-        others = (v for k, v in self.lost.items() if k not in names and self._flows[k].is_outage)
+        others = (
+            self.lost[k] for k in self.lost if k not in names and self._flows[k][0][0].is_outage
+        )
         return shares * (1 - self.mean(self.booked + sum(others), first, end))
+
+    def _last_steps(self, edges: Floats) -> "Outlook":
+        """Keeps only as many steps as `edges` has, and gives them those edges."""
+        own = slice(len(self.edges) - len(edges), None)
+        lost, starts = ({k: v[own] for k, v in each.items()} for each in (self.lost, self.starts))
+        shares = {name: getattr(self, name)[own] for name in ("up", "booked", "booked_derating")}
+        return replace(self, edges=edges, lost=lost, starts=starts, **shares)
+
+    def _joined(self, part: str, whole: str) -> "Outlook":
+        """Counts one stream as part of another."""
+
+        def joined(by_stream: Mapping[str, Any]) -> dict[str, Any]:
+            rest = {name: values for name, values in by_stream.items() if name != part}
+            return rest | {whole: by_stream[whole] + by_stream[part]}
+
+        return replace(
+            self, lost=joined(self.lost), starts=joined(self.starts), _flows=joined(self._flows)
+        )
 
 
 def project(
@@ -83,23 +109,28 @@ def project(
     booked: ArrayLike = 0,
     booked_derating: ArrayLike = 0,
 ) -> Outlook:
-    """The outlook of so many `units`, in the steps between `edges`, which are hours from 0.
+    """Gives the outlook of so many `units`, in the steps between `edges`, which are hours from 0.
 
     `booked` is the share of each step in booked outages, and `booked_derating` the share of
     capacity that booked deratings take on average, as [step, unit]. Steps may be weeks long, but
     the first few should be short, since most that is under way ends in them.
     """
-    hours = checked_edges(edges)
+    hours = _checked_edges(edges)
     shape = len(hours) - 1, whole("units", units, least=1)
     flows = {name: Flow(stream, *shape) for name, stream in streams.items()}
     closed = spread("booked", fraction("booked", booked), shape)
     reduced = spread("booked_derating", fraction("booked_derating", booked_derating), shape)
     held = {name: _held_by_those_under_way(flow, hours) for name, flow in flows.items()}
     kernels = {name: _Kernel(flow, hours) for name, flow in flows.items() if flow.rate.any()}
-    outages = [name for name, flow in flows.items() if flow.is_outage]
-    up = np.zeros(shape)
+    outages = [name for name, flow in flows.items() if flow.is_outage and not flow.by_calendar]
+    up, room, lost = np.zeros(shape), 1 - closed, {}
     starts = {name: np.zeros(shape) for name in flows}
-    for step, unbooked in enumerate(1 - closed):
+    for name in (name for name, flow in flows.items() if flow.by_calendar):
+        starts[name] = flows[name].rate * np.diff(hours)[:, None]
+        new = kernels.pop(name).held(starts[name]) if name in kernels else 0
+        lost[name] = room * np.minimum(held.pop(name) + new, 1)
+        room = room - lost[name]
+    for step, unbooked in enumerate(room):
         moving = [name for name in outages if name in kernels]
         for name in moving:
             held[name][step] += kernels[name].carried(step, starts[name])
@@ -113,13 +144,14 @@ def project(
         starts[name] = flows[name].rate * up * np.diff(hours)[:, None]
         held[name] += flows[name].depth * kernels[name].held(starts[name])
     # Neither outages nor deratings can take more than all there is.
-    down = (1 - closed) / np.maximum(sum(held[name] for name in outages), 1)
+    down = room / np.maximum(sum(held[name] for name in outages), 1)
     derated = up / np.maximum(sum((v for k, v in held.items() if k not in outages), reduced), 1)
-    lost = {name: share * (down if name in outages else derated) for name, share in held.items()}
-    return Outlook(hours, up, lost, starts, closed, reduced * derated, flows)
+    lost |= {name: share * (down if name in outages else derated) for name, share in held.items()}
+    begun = {name: ((flow, starts[name]),) for name, flow in flows.items()}
+    return Outlook(hours, up, lost, starts, closed, reduced * derated, begun, hours)
 
 
-def checked_edges(edges: ArrayLike) -> Floats:
+def _checked_edges(edges: ArrayLike) -> Floats:
     hours = non_negative("edges", edges)
     if hours.ndim != 1 or len(hours) < 2 or hours[0] != 0 or (np.diff(hours) <= 0).any():
         raise ArgumentError("edges must be a list of hours that starts at 0 and rises")
@@ -154,11 +186,11 @@ class _Kernel:
         self._blocks = list(map(slice, cuts, cuts[1:])) if len(cuts) <= 50 else []
 
     def within(self, step: int) -> Floats:
-        """For one start an hour throughout the step itself."""
+        """Gives the share that one start an hour throughout the step itself holds."""
         return self._shares[step, step][self._law] * self._lengths[step]
 
     def carried(self, step: int, starts: Floats) -> Floats:
-        """By the starts of earlier steps."""
+        """Gives the share that the starts of earlier steps hold."""
         shares, earlier = self._shares[step, :step], starts[:step]
         if not self._blocks:
             return np.einsum("su,su->u", shares[:, self._law], earlier)

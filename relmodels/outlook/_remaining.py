@@ -15,6 +15,8 @@ from relmodels.outlook._overrun import RATIOS, Overrun, lead_band, untried
 
 # A century: no quantile is sought beyond it.
 _LONGEST_HOURS = 876_600
+# A cumulative hazard that leaves no chance at all.
+_CERTAIN = 750.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +29,8 @@ class Remaining:
     # The overrun's two factors, and its cumulative hazard at each of RATIOS, for each outage.
     _factors: Floats
     _by_ratio: Floats
+    # The hours after which an outage is known to end, or NaN.
+    _ends_in: Floats | float = np.nan
 
     def probability(self, within: ArrayLike) -> PerSeries:
         """The chance that it ends within so many hours from now."""
@@ -44,6 +48,12 @@ class Remaining:
         return plain(np.expm1(high))
 
     def _added(self, hours: Floats) -> Floats:
+        if np.isnan(self._ends_in).all():
+            return self._estimated(hours)
+        certain = _CERTAIN * (hours >= self._ends_in)
+        return np.where(np.isnan(self._ends_in), self._estimated(hours), certain)
+
+    def _estimated(self, hours: Floats) -> Floats:
         start, due = (self._durations._added(self.age_hours + at) for at in (0, self._lead))
         end = self._durations._added(self.age_hours + hours)
         before, after = np.minimum(end, due) - start, np.maximum(end - due, 0)
@@ -60,7 +70,8 @@ class Remaining:
         law = self._durations.take(cases) if np.ndim(self._durations.n) else self._durations
         age, lead = (np.atleast_1d(values)[cases] for values in (self.age_hours, self._lead))
         factors, added = (np.atleast_2d(rows)[cases] for rows in (self._factors, self._by_ratio))
-        return Remaining(age, law, lead, factors, added)
+        ends_in = np.broadcast_to(self._ends_in, np.size(self.age_hours))[cases]
+        return Remaining(age, law, lead, factors, added, ends_in)
 
 
 @aligns_series

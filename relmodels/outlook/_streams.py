@@ -18,13 +18,15 @@ class UnderWay:
     """Outages or deratings that have begun, each with the position of its `unit`.
 
     `depth` is a derating's share of capacity. Each was last seen `unseen` hours before the outlook
-    begins, and `remaining` counts from then.
+    begins, and `remaining` counts from then. One that was seen `lasting` so many hours into the
+    outlook counts from then instead.
     """
 
     unit: ArrayLike
     remaining: Remaining
     depth: ArrayLike = 1
     unseen: ArrayLike = 0
+    lasting: ArrayLike = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +36,8 @@ class Stream:
     `rate` is its starts per hour in which the unit is not on an outage, as [step, unit] or
     anything that broadcasts to that. `durations` is one law, or a batch of which `law` gives each
     unit's position. `depth` is the unit's mean share of capacity lost. `rate_variance` is the
-    relative variance of the rate's estimate, which widens the percentiles.
+    relative variance of the rate's estimate, which widens the percentiles. An outage that comes
+    `by_calendar`, as an overhaul does, has its rate per hour of any state, and goes before others.
     """
 
     rate: ArrayLike
@@ -43,6 +46,7 @@ class Stream:
     depth: ArrayLike | None = None
     under_way: UnderWay | None = None
     rate_variance: ArrayLike = 0
+    by_calendar: bool = False
 
 
 class Flow:
@@ -50,6 +54,7 @@ class Flow:
 
     def __init__(self, stream: Stream, steps: int, units: int) -> None:
         self.is_outage, self.durations = stream.depth is None, stream.durations
+        self.by_calendar = stream.by_calendar and self.is_outage
         self.rate = spread("rate", non_negative("rate", stream.rate), (steps, units))
         depth = fraction("depth", 1 if stream.depth is None else stream.depth)
         self.depth = spread("depth", depth, (units,))
@@ -63,7 +68,8 @@ class Flow:
                 raise ArgumentError("unit must have one position for each outage in remaining")
             self._remaining = begun.remaining._take(np.arange(len(self.open)))
             self.open_depth = spread("depth", fraction("depth", begun.depth), self.open.shape)
-            self._unseen = spread("unseen", non_negative("unseen", begun.unseen), self.open.shape)
+            unseen = non_negative("unseen", begun.unseen) - non_negative("lasting", begun.lasting)
+            self._unseen = spread("unseen", unseen, self.open.shape)
 
     @cached_property
     def laws(self) -> int:
@@ -72,8 +78,9 @@ class Flow:
     def lasting(self, hours: Floats, cases: Ints | None = None) -> Floats:
         """The chance that each of those under way still is, at these hours of the outlook."""
         if cases is None:
-            return np.exp(-self._remaining._added(hours + self._unseen))
-        return np.exp(-self._remaining._take(cases)._added(hours + self._unseen[cases]))
+            return np.exp(-self._remaining._added(np.maximum(hours + self._unseen, 0)))
+        since_seen = np.maximum(hours + self._unseen[cases], 0)
+        return np.exp(-self._remaining._take(cases)._added(since_seen))
 
     def survival(self, hours: Floats) -> Floats:
         """Gives the chance that a new stop outlasts these hours, with laws on the last axis."""

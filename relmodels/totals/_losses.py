@@ -58,13 +58,14 @@ def period_losses(
     names = [name for name in outlook.lost if streams is None or name in streams]
     common = sum((factor.variance for factor in shared), np.zeros(units))
     flows, begun = [], np.zeros(units)
-    for name in names:
-        flow = copy(outlook._flows[name])
+    hours, before = outlook._hours, len(outlook._hours) - len(edges)
+    steps = hours[before + first : before + end + 1]
+    for own, starts in (each for name in names for each in outlook._flows[name]):
+        flow = copy(own)
         flow.rate_variance = (1 + flow.rate_variance) * (1 + common) - 1
-        flows.append((flow, outlook.starts[name]))
-        held = _held_by_those_under_way(flow, edges[first : end + 1])
-        begun += np.average(held, axis=0, weights=np.diff(edges)[first:end])
-    shares, chances, none = loss_masses(edges, first, end, flows, units)
+        flows.append((flow, starts))
+        begun += np.average(_held_by_those_under_way(flow, steps), axis=0, weights=np.diff(steps))
+    shares, chances, none = loss_masses(hours, before + first, before + end, flows, units)
     mean = outlook.mean(sum((outlook.lost[name] for name in names), 0 * outlook.up), first, end)
     new = (1 - begun / np.maximum(mean, 1e-12)).clip(0, 1)
     return PeriodLosses(mean, shares, chances, none, new, tuple(shared))

@@ -8,7 +8,9 @@ from scipy import special
 
 from pipelines.core.arrays.groups import Floats, Integers
 from pipelines.forecasters.outlook.past_hours import PERCENTILES, Sampling, past_excess
+from pipelines.forecasters.outlook.seasons import FIRST_WIDENED_WEEK, unknown_seasons
 from pipelines.forecasters.semi_markov import fit_outlook
+from pipelines.history.calendar import WEEK_HOURS
 from pipelines.history.known import KnownHistory
 from relmodels import outlook
 
@@ -43,6 +45,8 @@ class Megawatts:
     """Shares of each period, as [period, active unit], from which groups' figures are added up.
 
     `exists` is the share in which the unit is not yet retired. The others are parts of that.
+    `booked` allows for slips, and `as_written` does not. `far` tells by period how far the seasons,
+    and not the present state, decide the figures.
     """
 
     known: KnownHistory
@@ -50,8 +54,10 @@ class Megawatts:
     out: Floats
     derated: Floats
     booked: Floats
+    as_written: Floats
     planned: Floats
     past: Sampling
+    far: Floats
     seasons: Integers | None = None
 
     @classmethod
@@ -68,7 +74,11 @@ class Megawatts:
                 projected.lost.get("planned", 0 * projected.up),
             )
         )
-        return cls(known, exists + 0 * out, out, derated, booked, planned, _UNPLANNED)
+        as_written = exists * known.once(fit_outlook).model.as_written(edges, known.bookings)
+        far = ((edges[1:] / WEEK_HOURS - FIRST_WIDENED_WEEK) / 4).clip(0, 1)
+        return cls(
+            known, exists + 0 * out, out, derated, booked, as_written, planned, _UNPLANNED, far
+        )
 
     @classmethod
     def on_forced_outage(
@@ -77,7 +87,9 @@ class Megawatts:
         """Counts full forced outages in the coming months, and follows the past's seasons."""
         out = exists * projected.means(projected.lost["forced"], edges).clip(0, 1)
         months, none = known.origin + 1 + np.arange(len(out)), 0 * out
-        return cls(known, exists + none, out, none, none, none, FORCED_OUTAGES, months)
+        return cls(
+            known, exists + none, out, none, none, none, none, FORCED_OUTAGES, none[:, 0], months
+        )
 
     def by_group(self, names: np.ndarray) -> tuple[np.ndarray, dict[str, Floats]]:
         """Gives the groups that the active units' `names` make, and figures as [period, group]."""
@@ -103,13 +115,16 @@ class Megawatts:
         excess = left * past_excess(known, known.active[units], group, self.past, self.seasons)
         expected, scatter = (expected + excess[0]).clip(0, size), (excess[1:] - excess[0]).clip(0)
         unbooked = _Z**2 * total(self.planned * (1 - self.planned), 2)
-        alone = np.bincount(group) == 1
-        seen = np.where(alone, 0, expected + np.sqrt(scatter**2 + unbooked))
+        usual, swing = unknown_seasons(known, known.active[units], group)
+        far, alone = self.far[:, None], np.bincount(group) == 1
+        level = expected + far * (left * usual - expected).clip(0)
+        unknown = far * (left * swing[:, None]) ** 2
+        seen = np.where(alone, 0, level + np.sqrt(scatter**2 + unbooked + unknown))
         checked = np.minimum(np.maximum(independent, seen), size)
         return labels, {
             "units": total(np.ceil(self.exists), 0),
             "capacity_mw": size,
-            "booked_mw": total(self.booked),
+            "booked_mw": total(self.as_written),
             "expected_mw": expected,
             "p90_mw": checked[0],
             "p99_mw": checked[1],

@@ -54,6 +54,7 @@ def forecast_months(context: Context) -> Given:
         "causes_known": known.active_units["causes_known"].to_numpy(),
         "model": np.take(FORCED_LOSS.names, champions),
         "forced_p90": _forced_p90(known, projected, champions),
+        "booked": known.once(fit_outlook).model.as_written(edges, known.bookings),
         **_shares(projected, edges),
         **_rates(known.once(fit_outlook).model, projected, counts, exists),
     }
@@ -82,7 +83,6 @@ def _shares(projected: Outlook, edges: Floats) -> dict[str, Floats]:
         "forced": lost("forced"),
         "forced_derated": lost("forced_derated"),
         "scheduled": booked + lost(*_SCHEDULED),
-        "booked": booked,
         "unclassified": lost("unclassified", "unclassified_derated"),
         **dict(zip(("eaf_pct", "eaf_lower", "eaf_upper"), eaf.swapaxes(0, 1), strict=True)),
     }

@@ -14,6 +14,8 @@ from relmodels.outlook import KINDS
 from schemas.extracts import OUTAGE_STATES
 from schemas.outlook import DeratingForecast, ReturnForecast
 
+_ACTUAL = "actual_end"
+
 
 @stage(
     reads=[*READS, "model_choices"],
@@ -26,10 +28,15 @@ def forecast_returns(context: Context) -> None:
     chosen = RETURN.champions(context.frame("from model_choices"), known)
     chosen = RETURN.usable(chosen, np.isfinite(RETURN.predict(known, periods)["mean"][:, 0]))
     every = FittedReturn(known.under_way, known.once(fit_outlook).model.remaining())
-    parts = [_rows(every, RETURN.default, every.stops["kind"] != KINDS.index("forced"))]
+    is_open = every.stops["certain_end"].isna()
+    parts = [
+        _rows(every, _ACTUAL, ~is_open),
+        _rows(every, RETURN.default, is_open & (every.stops["kind"] != KINDS.index("forced"))),
+    ]
     for number, (name, rival) in enumerate(RETURN.forecasters.items()):
         fitted = known.once(rival)
-        parts.append(_rows(fitted, name, chosen[fitted.stops["place"]] == number))
+        wanted = (chosen[fitted.stops["place"]] == number) & fitted.stops["certain_end"].isna()
+        parts.append(_rows(fitted, name, wanted))
     context.db.register("under_way", pd.concat(parts).drop(columns="unit").astype({"model": "str"}))
     context.script("returns.sql", states=list(OUTAGE_STATES))
 

@@ -6,6 +6,7 @@ from schemas.losses import UnitSummary
 
 @stage(
     reads=[
+        "clock",
         "units",
         "timeline",
         "month_ends",

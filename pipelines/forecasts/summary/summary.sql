@@ -1,7 +1,7 @@
 create macro in_past_year(month) as month > month_of(getvariable('as_of')) - interval 12 month;
 -- A heavy tail can reach past any date that a calendar shows.
 create macro hours_later(hours, zone) as
-    to_utc(getvariable('as_of') + 1, zone) + to_minutes(round(60 * least(hours, 876600))::bigint);
+    to_utc(getvariable('as_of') + 1, zone) + to_minutes(round(60 * (least(hours, 876600) - (select lead_hours from clock)))::bigint);
 
 create view present as
 select

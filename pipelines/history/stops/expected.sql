@@ -21,18 +21,19 @@ where known_from <= spans.start
     and spans.start between booked.start - interval 14 day and greatest(booked."end", booked.start + interval 14 day)
 group by stop, spans.start;
 
--- An end that lies after as_of is an estimate for the live forecast alone.
+-- An end that lies after the unit's record is known to the live forecast alone.
 create table estimates as
 with given as (
-    select unit, start, state, known_at, expected_end, false as live from expected_ends
+    select unit, start, state, known_at, expected_end, false as live, false as is_actual from expected_ends
     -- One that was booked is expected to end as booked, until its source says otherwise.
     union all
-    select unit, start, state, start, arg_max("end", known_from), false
+    select unit, start, state, start, arg_max("end", known_from), false, false
     from booking_history anti join expected_ends using (unit, start, state)
     where known_from <= start group by unit, start, state
     union all
-    select unit, start, state, last_at, later_end, true
-    from events join with_ids using (unit) where later_end is not null
+    select unit, start, state, last_at, coalesce(later_end, "end") as stated_end, true,
+        stated_end is not null and events.source_file in (select source_file from reports where contains(uses, 'actual-ends'))
+    from events join with_ids using (unit) where start < last_at and coalesce("end" > last_at, true)
 )
 select given.*, id, kind_of(state, true) as outage_kind, kind_of(state, false) as derating_kind
 from given join with_ids using (unit);
@@ -41,18 +42,17 @@ create table of_outages as
 select distinct estimates.*, events."end" from estimates join events using (unit, start, state) where outage;
 
 create table stop_estimates as
-select stop, known_at, live, max(clock(expected_end)) as expected_end
+select stop, known_at, live, max(clock(expected_end)) as expected_end, bool_and(is_actual) as is_actual
 from (
-    select stop, known_at, expected_end, live
+    select stop, known_at, expected_end, live, is_actual
     from of_outages as own join numbered_spans as spans on spans.id = own.id and kind = outage_kind
     where spans."end" > own.start and coalesce(spans.start < own."end", true)
     union all
-    select stop, known_at, expected_end, live
+    select stop, known_at, expected_end, live, is_actual
     from estimates join numbered_spans as spans
         on spans.id = estimates.id and kind = derating_kind and given_start = estimates.start
 )
-where expected_end is not null
-group by all;
+group by all having count(expected_end) > 0;
 
 -- What is said at the very instant of a month's end is known at that month's end.
 create macro month_by(instant, zone) as month_number(to_local(instant - interval 1 microsecond, zone));
@@ -64,9 +64,9 @@ select
 from stop_estimates join numbered_spans using (stop) join with_ids using (id) where not live;
 
 create view open_stops as
-select stop, later_end, component, source_file, source_row
+select stop, later_end, coalesce(is_actual, false) as is_actual, component, source_file, source_row
 from span_rows
-left join (select stop, expected_end as later_end from stop_estimates where live) using (stop)
+left join (select stop, expected_end as later_end, is_actual from stop_estimates where live) using (stop)
 where source_file is not null;
 
 -- A booking's own times are on the plant's clock, as the coming months are.

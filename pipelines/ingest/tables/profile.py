@@ -135,6 +135,7 @@ class Profile(Strict):
     components: dict[str, tuple[tuple[int, int], ...]] = Field(default_factory=dict)
     outside_causes: tuple[tuple[int, int], ...] = ()
     overlapping_deratings: Literal["add", "add-to-outage", "deepest", "stacked"] = "add"
+    ends_are_actual: bool = False
     ids_restart_yearly: bool = False
     rows_are_parts: bool = False
     join_minutes: float = Field(1, ge=0, le=1440)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relmodels._batch import Ints
+from relmodels._batch import Bools, Ints
 from relmodels.outlook._durations import Durations, fit_durations
 from relmodels.outlook._fleet.record import KINDS, Record
 from relmodels.outlook._overrun import Overrun, fit_overrun
@@ -57,6 +57,18 @@ def fit_lengths(record: Record) -> Lengths:
     return Lengths(
         laws.take(new), laws.take(series[stops["under_way"]]), _fit_overrun(record, laws, series)
     )
+
+
+def fit_planned_lengths(record: Record, overhauls: Bools) -> Durations:
+    """Gives each fleet's law of short planned stops, and then each fleet's law of overhauls."""
+    stops, new = record.stops, np.arange(2 * record.fleets)
+    own = np.flatnonzero((stops["kind"] == KINDS.index("planned")) & stops["recent"])
+    series = np.append(new, overhauls[own] * record.fleets + record.fleet[stops["unit"][own]])
+    hours, ended, entry = (
+        np.append(0 * new, stops[n][own]) for n in ("hours", "ended", "entry_hours")
+    )
+    pools = [series // record.fleets]
+    return fit_durations(hours, ended, entry=np.minimum(entry, hours), by=series, pools=pools)
 
 
 def _fit_overrun(record: Record, laws: Durations, law_of_stop: Ints) -> Overrun:

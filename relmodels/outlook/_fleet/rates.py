@@ -4,9 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relmodels._batch import Floats, Ints
-from relmodels.outlook._fleet.cycle import CYCLE_MONTHS, months_since_last
-from relmodels.outlook._fleet.record import FORCED, KINDS, MONTHS_AHEAD, Columns, Record, rows
+from relmodels._batch import Bools, Floats
+from relmodels.outlook._fleet.record import (
+    FORCED,
+    KINDS,
+    MONTHS_AHEAD,
+    MOST_MONTHS,
+    Columns,
+    Record,
+    rows,
+)
 
 _HALF_LIFE_MONTHS = 24
 # A unit's own shares of time are drawn toward its fleet's with the weight of so many hours.
@@ -15,7 +22,7 @@ _PRIOR_HOURS = 1460
 _LEAST_DUTY = 0.02
 # The units' factors have this variance, until so many expected pairs of stops show another.
 _USUAL_VARIANCE, _PRIOR_PAIRS = 1 / 3, 20
-# A season's or a cycle's factor is drawn toward 1 with the weight of so many stops.
+# A season's factor is drawn toward 1 with the weight of so many stops.
 _PRIOR_STOPS = 2
 # A stop counts by its length up to two weeks, plus a little for having happened at all.
 _LONG_HOURS, _SHORT_HOURS = 336, 1
@@ -33,10 +40,10 @@ class Rates:
     """Estimates rates and shares of time for every unit of a record, active or not.
 
     `usually_up` is the share of its time that a unit is on no outage, and `duty` is the share of
-    that in which it is in service.
+    that in which it is in service. The stops that are `overhauls` are a kind of their own.
     """
 
-    def __init__(self, record: Record) -> None:
+    def __init__(self, record: Record, overhauls: Bools) -> None:
         self._record, self._grids = record, record.months
         self._months = np.arange(record.first_month, record.last_month + 1)
         self._fading = 0.5 ** ((record.last_month - self._months) / _HALF_LIFE_MONTHS)
@@ -47,13 +54,17 @@ class Rates:
         self.starts_per_hour = self._share(self._total("starts"), self._up_hours)
         stops = record.stops
         # A stop whose start was long ago, or was not seen, tells nothing of a rate.
-        kinds = np.where(stops["recent"] & (stops["entry_hours"] == 0), stops["kind"], -1)
+        kinds = np.where(overhauls, len(KINDS), stops["kind"])
+        kinds = np.where(stops["recent"] & (stops["entry_hours"] == 0), kinds, -1)
         needed = {name: stops[name] for name in ("unit", "month", "hours", "notice_hours")}
         needed["weight"] = self._fading[stops["month"] - record.first_month]
-        self._stops = {kind: rows(needed, kinds == number) for number, kind in enumerate(KINDS)}
+        self._stops = {
+            kind: rows(needed, kinds == number) for number, kind in enumerate((*KINDS, "overhaul"))
+        }
+        self._coming = (record.last_month + 1 + np.arange(MONTHS_AHEAD)) % 12
 
     def of(self, kind: str) -> Rate:
-        """Failures come with service. Other stops follow the seasons, unless they are booked."""
+        """Failures come with service. Other stops follow the seasons."""
         stops = self._stops[kind]
         if kind in FORCED:
             duty = np.maximum(self._grids["service_hours"], _LEAST_DUTY * self._up)
@@ -65,10 +76,8 @@ class Rates:
         rate, variance = self._credible(stops, self._up_hours)
         if not rate.any():
             return Rate(np.tile(rate, (MONTHS_AHEAD, 1)), variance)
-        coming = (self._record.last_month + 1 + np.arange(MONTHS_AHEAD)) % 12
-        return Rate(
-            rate * self._seasons(stops, rate)[:, coming].T * self._unbooked(stops), variance
-        )
+        due = self._fading * self._up * rate[:, None]
+        return Rate(rate * self._seasons(stops, due)[self._record.fleet].T, variance)
 
     def depth(self, kind: str) -> Floats:
         """Gives the share of capacity that a derating takes, allowing for overlaps."""
@@ -77,14 +86,23 @@ class Rates:
         lost = np.minimum(self._total(f"{kind}_hours"), hours)
         return self._share(lost, hours, _PRIOR_HOURS / 4).clip(0, 1)
 
-    def cycle(self) -> tuple[Floats, Ints]:
-        """Gives each fleet's factor on planned outages by the months since the last, as
-        [fleet, months], and each unit's months now."""
-        stops = self._stops["planned"]
-        rate, seen = self._credible(stops, self._up_hours)[0], self._seen(stops)
-        due = self._due(rate) * self._seasons(stops, rate)[:, self._months % 12]
-        since = months_since_last(seen > 0)
-        return self._factors(seen, due, since[:, :-1], CYCLE_MONTHS + 1), since[:, -1]
+    def overhaul_seasons(self) -> Floats:
+        """Gives each fleet's factor on the starts of overhauls, as [coming month, fleet]."""
+        stops, hours = self._stops["overhaul"], self._fading * self._grids["period_hours"]
+        by_fleet = self._record.by_fleet
+        rate = by_fleet(self._by_unit(stops, 1)) / np.maximum(by_fleet(hours.sum(axis=1)), 1e-9)
+        return self._seasons(stops, hours * rate[:, None]).T
+
+    def unbooked(self, kind: str) -> Floats:
+        """Gives the share of such stops that are not booked so long before, as [month, fleet]."""
+        record, stops = self._record, self._stops[kind]
+        lately = (stops["month"] > record.last_month - _NOTICE_MONTHS) & (kind not in FORCED)
+        fleet, notice = record.fleet[stops["unit"][lately]], stops["notice_hours"][lately]
+        booked = [
+            np.bincount(fleet[notice >= 730 * (month + 0.5)], minlength=record.fleets)
+            for month in range(MOST_MONTHS)
+        ]
+        return 1 - np.array(booked) / (np.bincount(fleet, minlength=record.fleets) + _PRIOR_STOPS)
 
     def _total(self, name: str) -> Floats:
         return self._grids[name] @ self._fading
@@ -98,21 +116,17 @@ class Rates:
             np.bincount(cells, stops["weight"], self._up.size).astype(float).reshape(self._up.shape)
         )
 
-    def _due(self, rate: Floats) -> Floats:
-        return self._fading * self._up * rate[:, None]
+    def _seasons(self, stops: Columns, due: Floats) -> Floats:
+        """Gives how many times the stops `due` each fleet had, as [fleet, coming month].
 
-    def _seasons(self, stops: Columns, rate: Floats) -> Floats:
-        """Gives each unit's factors by calendar month, once each month has been seen twice."""
+        Seasons count once each calendar month has been seen twice.
+        """
+        fleets = self._record.fleets
         if len(self._months) < 24:
-            return np.ones((len(rate), 12))
-        factors = self._factors(self._seen(stops), self._due(rate), self._months % 12, 12)
-        return factors[self._record.fleet]
-
-    def _factors(self, seen: Floats, due: Floats, classes: Ints, size: int) -> Floats:
-        """Gives how many times the stops due each fleet had in each class, as [fleet, class]."""
-        cells, fleets = (self._record.fleet[:, None] * size + classes).ravel(), self._record.fleets
-        top, bottom = (np.bincount(cells, v.ravel(), fleets * size) for v in (seen, due))
-        return ((top + _PRIOR_STOPS) / (bottom + _PRIOR_STOPS)).reshape(fleets, size)
+            return np.ones((fleets, 12))
+        cells = (self._record.fleet[:, None] * 12 + self._months % 12).ravel()
+        top, bottom = (np.bincount(cells, v.ravel(), fleets * 12) for v in (self._seen(stops), due))
+        return ((top + _PRIOR_STOPS) / (bottom + _PRIOR_STOPS)).reshape(fleets, 12)[:, self._coming]
 
     def _share(self, top: Floats, bottom: Floats, prior: float = _PRIOR_HOURS) -> Floats:
         by_fleet, overall = self._record.by_fleet, top.sum() / max(bottom.sum(), 1e-9)
@@ -146,15 +160,3 @@ class Rates:
         noise = (by_fleet(squares) + 1) / (by_fleet(counts) + 1)
         shape = noise / variance.clip(0.01, 10)
         return usual * (shape + counts) / (shape + due), noise / (shape + counts)
-
-    def _unbooked(self, stops: Columns) -> Floats:
-        """Gives, by coming month, the share of such stops that are not booked so long before."""
-        record = self._record
-        lately = stops["month"] > record.last_month - _NOTICE_MONTHS
-        fleet, notice = record.fleet[stops["unit"][lately]], stops["notice_hours"][lately]
-        booked = [
-            np.bincount(fleet, notice >= 730 * (month + 0.5), record.fleets)
-            for month in range(MONTHS_AHEAD)
-        ]
-        shares = np.array(booked) / (np.bincount(fleet, minlength=record.fleets) + _PRIOR_STOPS)
-        return 1 - shares[:, record.fleet]

@@ -17,7 +17,7 @@ _STATES = ("forced", "maintenance", "planned", "unclassified")
 DERATINGS = tuple(f"{state}_derated" for state in _STATES)
 KINDS = (*_STATES, *DERATINGS)
 FORCED = ("forced", "forced_derated")
-MONTHS_AHEAD = 12
+MONTHS_AHEAD, MOST_MONTHS = 12, 24
 Columns = Mapping[str, NDArray[Any]]
 # What each optional column holds if it is left out.
 _OF_MONTHS = {"reserve_hours": 0, "starts": 0, "causes_known": 1} | {
@@ -38,6 +38,7 @@ class Record:
     fleet: Ints
     active: Ints
     seen_until: Floats
+    unseen: Floats
     months: Mapping[str, Floats]
     stops: Columns
     estimates: Columns
@@ -63,11 +64,12 @@ def checked_record(
     estimates: Any,
     active: ArrayLike | None,
     seen_until: ArrayLike | None,
+    unseen: ArrayLike,
 ) -> Record:
     last = int(np.datetime64(last_month, "M").astype(int)) + 1970 * 12
     grids = _checked_months(months)
     units, width = grids["period_hours"].shape
-    seen = _instants("seen_until", month_start(last + 1) if seen_until is None else seen_until)
+    seen = instants("seen_until", month_start(last + 1) if seen_until is None else seen_until)
     seen = spread("seen_until", seen, (units,))
     wanted = np.arange(units) if active is None else np.unique(positions("active", active, units))
     checked = _checked_stops(stops, seen, wanted, range(last + 1 - width, last + 1))
@@ -76,6 +78,7 @@ def checked_record(
         np.unique(spread("fleet", np.asarray(fleet), (units,)), return_inverse=True)[1],
         wanted,
         seen,
+        spread("unseen", non_negative("unseen", unseen), (units,)),
         grids,
         checked,
         _checked_estimates(estimates, len(checked["unit"])),
@@ -93,7 +96,7 @@ def _checked_months(months: Mapping[str, ArrayLike]) -> dict[str, Floats]:
 
 def _checked_stops(stops: Any, seen_until: Floats, active: Ints, months: range) -> Columns:
     unit = positions("unit", column("stops", stops, "unit"), len(seen_until))
-    start, end = (_instants(name, column("stops", stops, name)) for name in ("start", "end"))
+    start, end = (instants(name, column("stops", stops, name)) for name in ("start", "end"))
     seen, is_open = seen_until[unit], ~(end <= seen_until[unit])
     if not ((start < seen) & ~(end < start)).all():
         raise ArgumentError("each stop must start before its end, and before seen_until")
@@ -102,7 +105,8 @@ def _checked_stops(stops: Any, seen_until: Floats, active: Ints, months: range) 
         name: spread(name, non_negative(name, stops.get(name, usual)), unit.shape)
         for name, usual in _OF_STOPS.items()
     }
-    expected = _instants("expected_end", stops.get("expected_end", np.nan))
+    expected = instants("expected_end", stops.get("expected_end", np.nan))
+    certain = instants("certain_end", stops.get("certain_end", np.nan))
     return optional | {
         "unit": unit,
         "kind": kind_numbers(column("stops", stops, "kind")),
@@ -113,6 +117,7 @@ def _checked_stops(stops: Any, seen_until: Floats, active: Ints, months: range) 
         "recent": month >= months.start,
         "month": month.clip(months.start, months.stop - 1),
         "expected_in": expected - seen,
+        "ends_in": np.maximum(certain - seen, 0),
     }
 
 
@@ -121,7 +126,7 @@ def _checked_estimates(estimates: Any, stops: int) -> Columns:
     if estimates is None:
         return {"stop": np.zeros(0, np.intp), "known_at": np.zeros(0), "expected_end": np.zeros(0)}
     checked = {
-        name: _instants(name, column("estimates", estimates, name))
+        name: instants(name, column("estimates", estimates, name))
         for name in ("known_at", "expected_end")
     }
     stop = positions("stop", column("estimates", estimates, "stop"), stops)
@@ -157,7 +162,7 @@ def _month_of(hours: Floats) -> Ints:
     return np.floor(hours).astype("M8[h]").astype("M8[M]").astype(np.intp) + 1970 * 12
 
 
-def _instants(name: str, values: ArrayLike) -> Floats:
+def instants(name: str, values: ArrayLike) -> Floats:
     """Dates become hours since 1970, and numbers are taken for such hours."""
     given = np.asarray(values)
     if given.dtype.kind == "M":
