@@ -11,6 +11,7 @@ from typing import Any
 import click
 
 from pipelines.cli.failures import explained
+from pipelines.cli.plan.options import Question, plan_options
 from pipelines.core.home import HOME_VARIABLE, Home
 
 
@@ -116,6 +117,20 @@ def run_command(as_of: str | None, force: bool, timings: bool, home: Home) -> No
     from pipelines.cli.run import run_refit
 
     sys.exit(run_refit(home.require(), as_of, force=force, timings=timings))
+
+
+@commands.command("plan")
+@plan_options
+@_home
+def plan_command(home: Home, **question: Any) -> None:
+    """Ask what if, and place overhauls, publishing nothing.
+
+    It starts from the last run's fit, and shows the coming weeks before and after. --move, --book,
+    --trip and --retire can be repeated, and all options can be combined.
+    """
+    from pipelines.cli.plan.answer import answer
+
+    answer(home.require(), Question(**question))
 
 
 @commands.command("ui")

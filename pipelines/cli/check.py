@@ -135,7 +135,10 @@ def _print_records(
                 records[column] = (
                     records[column].dt.tz_localize("UTC").dt.tz_convert(tables[0].timezone)
                 )
-        for column in records.select_dtypes("datetime") if kind != "event_records" else ():
+        if kind == "demand_records" and (zone := tables[0].timezone) != "UTC":
+            records["time"] = records["time"].dt.tz_localize("UTC").dt.tz_convert(zone)
+        days = (c.name for c in KINDS[kind].table_columns() if c.sql_type == "DATE")
+        for column in records.columns.intersection(list(days)):
             records[column] = records[column].dt.date
         cells = records.astype(object).where(records.notna(), None)
         print_csv(list(records.columns), cells.itertuples(index=False))

@@ -127,6 +127,13 @@ class Settings(ReadingSettings):
         gt=0,
         description="For test stages in hours, reliability is that of a run this long.",
     )
+    demand_growth_pct: float = Field(
+        default=0,
+        ge=-50,
+        le=100,
+        description="Yearly growth of demand, by which past years are raised to stand for the "
+        "coming one.",
+    )
     backtest_origins: int = Field(
         default=24,
         ge=0,

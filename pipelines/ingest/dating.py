@@ -7,6 +7,7 @@ from datetime import date
 import pandas as pd
 
 from pipelines.core import months
+from pipelines.core.text.proposals import PROPOSAL
 from pipelines.core.zones import to_local
 from pipelines.ingest.extract import Extract, Table
 from pipelines.ingest.shapes import SHAPES
@@ -39,7 +40,7 @@ class Dates:
 
     @classmethod
     def of(cls, extract: Extract, name: str, today: date) -> "Dates":
-        dated = [table for table in extract.tables if SHAPES[table.profile.shape].months]
+        dated = [t for t in extract.tables if SHAPES[t.profile.shape].months and not _is_plan(t)]
         found = [_days(table) for table in dated if len(table.records)]
         stamps = [t.reported_at for t in dated if t.reported_at is not None and t.records.empty]
         if stamps:
@@ -92,6 +93,12 @@ class Dates:
         if len(self.happened) > 1 and self.happened[-2] < months.shift(last, -11):
             return Choice(last, f"nothing else in it is later than {self.happened[-2]}")
         return Choice(last)
+
+
+def _is_plan(table: Table) -> bool:
+    """Proposed overhauls are bookings, however soon they start."""
+    ids = table.records.get("event_id")
+    return ids is not None and len(ids) > 0 and bool(ids.str.startswith(PROPOSAL, na=False).all())
 
 
 def _days(table: Table) -> pd.DataFrame:

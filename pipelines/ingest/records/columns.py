@@ -95,6 +95,12 @@ class Columns:
             else:
                 self.reject(pc.match_substring(cells, DAMAGED), fault, field)
 
+    def rewrite(self, field: str, texts: pd.Series) -> None:
+        """Puts other texts in a field's cells, for a shape that knows their marks."""
+        self._cells[field] = texts
+        self._distinct.pop(field, None)
+        self._blank.pop(field, None)
+
     def setting(self, name: str) -> str:
         """A setting that the profile can override."""
         own: str = getattr(self.profile, name)

@@ -181,6 +181,10 @@ class Rows(Columns):
                 warn_of_standard_time_in_summer(self, self._row_zones, local.where(offsets.isna()))
         return to_utc(self, field, local, offsets, self.zones, after)
 
+    def clock(self, field: str) -> tuple[pd.Series, pd.Series]:
+        """A required time as it is written, and its offset from UTC where the text gives one."""
+        return self._times.read(field, required=True)
+
     @property
     def zones(self) -> str | pd.Series:
         """Each row's time zone, if the table gives them. Else the one of its profile or home."""

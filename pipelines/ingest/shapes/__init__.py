@@ -1,6 +1,7 @@
 """The shapes that profiles can name. A new kind of extract is one module, listed here."""
 
 from pipelines.ingest.shapes import elements, events, failure_counts, growth, performance, units
+from pipelines.ingest.shapes.planning import demand, requests
 
 SHAPES = {
     shape.name: shape
@@ -12,6 +13,8 @@ SHAPES = {
         events.SNAPSHOT,
         failure_counts.FAILURE_COUNTS,
         performance.PERFORMANCE,
+        demand.DEMAND,
+        requests.REQUESTS,
         growth.TEST_STAGES,
         growth.LIFE_CYCLE,
         elements.ELEMENTS,

@@ -18,6 +18,7 @@ from schemas.deliveries import Delivery, Notice, Quarantine
         "unreadable_rows",
         "reading_warnings",
         "register_warnings",
+        "demand_warnings",
         "record_warnings",
         "units",
         "events",

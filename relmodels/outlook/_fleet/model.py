@@ -113,6 +113,10 @@ class SemiMarkovOutlook:
         out, derated = plan.shares(self._checked_edges(edges), 0 * self._slips)
         return out + derated * (1 - out)
 
+    def as_booked(self, edges: ArrayLike, bookings: Any) -> Floats:
+        """Gives the shares of booked outages and deratings as they slip, as [2, step, unit]."""
+        return Bookings(bookings, -self.unseen).shares(self._checked_edges(edges), self._slips)
+
     def durations(self, kind: str) -> Durations:
         """Gives each unit's law for a new stop that `rate` counts, which is its fleet's."""
         return durations_of(self._laws[KINDS.index(choice("kind", kind, KINDS))][self._fleet])
@@ -131,6 +135,20 @@ class SemiMarkovOutlook:
         """Gives the same fit, with only the stops at these positions under way."""
         places = positions("kept", kept, len(self._unit))
         return replace(self, **{name: getattr(self, name)[places] for name in _OF_STOPS_UNDER_WAY})
+
+    def with_trips(self, units: ArrayLike) -> SemiMarkovOutlook:
+        """Gives the same fit, in which these units have just failed as the latest record ends."""
+        tripped = np.atleast_1d(positions("units", units, len(self._fleet)))
+        forced, each = KINDS.index("forced"), np.ones(len(tripped))
+        laws = self._laws[forced][self._fleet[tripped]]
+        new = (tripped, np.full(len(tripped), forced), 0 * each, each, *[np.nan * each] * 2, laws)
+        stops: dict[str, Any] = {
+            name: np.concatenate([getattr(self, name), own])
+            for name, own in zip(_OF_STOPS_UNDER_WAY, new, strict=True)
+        }
+        unseen = self.unseen.copy()
+        unseen[tripped] = unseen.min()
+        return replace(self, unseen=unseen, **stops)
 
     def to_arrays(self) -> dict[str, np.ndarray]:
         """Gives all its numbers, for storing. `from_arrays` of the same release takes them back."""

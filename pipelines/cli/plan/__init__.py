@@ -1,0 +1,1 @@
+"""`relmodels plan`: a question to the stored fit. It takes no lock, and publishes nothing."""

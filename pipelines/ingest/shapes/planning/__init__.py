@@ -1,0 +1,1 @@
+"""The extracts that planning needs: demand, and requests for overhauls."""

@@ -1,0 +1,1 @@
+"""Planning: demand and requests, and the tables of risk and overhauls."""
