@@ -153,6 +153,20 @@ class HistoryBooking(Versioned):
     end: Number = number("Its end.")
 
 
+class HistorySlip(Versioned):
+    """One row per version of a booking whose work is done, with what came of it."""
+
+    class Config:
+        name = "history_slips"
+
+    start: Number = number("Its start, as it was booked.")
+    end: Number = number("Its end, as it was booked.")
+    known_at: Number = number("When it was first booked so.")
+    replaced_at: Number = number("When it was last booked so.")
+    actual_start: Number = number("When the work began.")
+    actual_end: Number = number("When the work ended.")
+
+
 class HistoryLoss(Versioned):
     """One row per stretch in which a unit lacked capacity at the start of an hour."""
 
@@ -180,8 +194,20 @@ class OpenStop(Schema):
     source_row: Count = count("Line or row in that extract.")
 
 
+class VersionSpan(Schema):
+    """One row per span of month ends that knew a unit alike, for units with late news."""
+
+    class Config:
+        name = "version_spans"
+
+    unit: Text = text("The unit.")
+    version: Count = count("Its id in the earlier_ tables. It is 0 for the unit of today.", ge=0)
+    since: Ordinal = ordinal("The first month of the span.")
+    until: Ordinal = ordinal("The first month after it.")
+
+
 class YearAsKnownThen(Schema):
-    """One row per year end, unit and year, where that year end judged a silence otherwise."""
+    """One row per year end, unit and year, where that year end knew the unit otherwise."""
 
     class Config:
         name = "years_as_known_then"

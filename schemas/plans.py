@@ -16,6 +16,7 @@ class _Booked(Schema):
         nullable=True,
         derived_from="event_records.derate_mw event_records.power_pct units.capacity_mw",
     )
+    event_id: Text = text("The source's identifier.", nullable=True)
 
 
 class Booking(Sourced, _Booked):
@@ -24,7 +25,10 @@ class Booking(Sourced, _Booked):
     class Config:
         name = "bookings"
 
-    event_id: Text = text("The source's identifier.", nullable=True)
+    known_at: Instant = instant(
+        "When it became known, in UTC: its snapshot's time, the time at which it was issued, or "
+        "else the end of its delivery's month."
+    )
 
 
 class BookingVersion(_Booked):
@@ -33,9 +37,7 @@ class BookingVersion(_Booked):
     class Config:
         name = "booking_history"
 
-    known_from: Instant = instant(
-        "The snapshot's time, or the end of the delivery's month, in UTC."
-    )
+    known_from: Instant = instant("When it became known, in UTC.")
     known_until: Instant = instant("Likewise, of what replaced it by as_of.", nullable=True)
 
 
@@ -48,5 +50,5 @@ class ExpectedEnd(Schema):
     unit: Text = text("The unit.")
     start: Instant = instant("The event's start, in UTC.")
     state: Text = text("Its state.")
-    known_at: Instant = instant("The snapshot's time, or the end of the delivery's month, in UTC.")
+    known_at: Instant = instant("When it became known, in UTC.")
     expected_end: Instant = instant("The estimate, in UTC.")

@@ -107,6 +107,11 @@ class Event(Sourced):
         nullable=True,
         derived_from="event_records.end",
     )
+    known_at: Instant = instant(
+        "When the event first became known as it stands here, in UTC. The time rules say how that "
+        "is found. It is empty only in a file that an older release wrote last.",
+        nullable=True,
+    )
 
 
 class SupersededEvent(Sourced):
@@ -148,12 +153,12 @@ class EarlierCoverage(Coverage):
 
 
 class EarlierVersion(Schema):
-    """One row per unit and month end that judged its silences otherwise than today."""
+    """One row per unit and month end that knew its events or its silences otherwise than today."""
 
     class Config:
         name = "earlier_versions"
 
-    version: Count = count("Its number in earlier_coverage.", ge=1)
+    version: Count = count("Its number in earlier_coverage, or its name in earlier_events.", ge=1)
     unit: Text = text("The unit.")
     month: Date = date("First day of the month.")
 

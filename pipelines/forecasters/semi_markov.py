@@ -55,6 +55,7 @@ def fit_outlook(known: KnownHistory) -> FittedOutlook:
         first_days(known.origin),
         fleet=known.units["fleet_id"],
         estimates=recent.estimates,
+        past_bookings=known.table("slips"),
         active=known.active,
         seen_until=known.seen_until,
         unseen=known.unseen,

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,7 @@ from pipelines.core.arrays.rows import Rows
 from pipelines.core.stage import Context
 from pipelines.history.calendar import FOREVER
 from pipelines.timeline.states import CODES, FORCED, PLANNED, is_up
-from pipelines.timeline.watched import Calendar, watch_units
+from pipelines.timeline.watched import Calendar
 from schemas.extracts import OUTAGE_STATES
 from schemas.history import HistoryMonth, HistoryPiece
 
@@ -46,10 +47,9 @@ _READ = {
 }
 
 
-def cut_at_month_ends(context: Context) -> dict[str, pa.Table]:
+def cut_at_month_ends(context: Context, calendar: Calendar) -> dict[str, pa.Table]:
     """Gives history_months and history_pieces as they are known today, and makes history_units."""
-    calendar = watch_units(context)
-    context.script("numbering.sql")
+    context.script(Path(__file__).with_name("numbering.sql"))
     blocks = by_blocks(context, partial(_cut, calendar), "units_with_ids", **_READ)
     months, pieces = zip(*blocks, strict=True)
     return {"history_months": in_order_of_unit(months), "history_pieces": in_order_of_unit(pieces)}

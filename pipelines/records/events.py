@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 
+import pandas as pd
+
 from pipelines.core.stage import Context, Given, published, side, stage
 from pipelines.records.features import declare_features
 from pipelines.records.observed.holes import RARE_CHANCE, find_unreported_months
-from pipelines.records.ordering import events_in_order
+from pipelines.records.ordering import EVENT_ORDER, events_in_order
 from pipelines.records.stacking import size_stacked_deratings
 from schemas.deliveries import Notice, Quarantine
 from schemas.plans import Booking, BookingVersion, ExpectedEnd
@@ -21,7 +23,7 @@ from schemas.timeline import (
 
 @stage(
     reads=["event_records", "units", "capacities", "reports", "files", "unknown_states"],
-    settings=["count_silence_as_service"],
+    settings=["count_silence_as_service", "backtest_origins"],
     writes=[
         published(Event),
         published(SupersededEvent),
@@ -32,7 +34,9 @@ from schemas.timeline import (
         side(BookingVersion),
         side(Coverage),
         side(EarlierCoverage),
-        side(EarlierVersion),
+        side(EarlierVersion, "coverage_versions"),
+        side(Event, "earlier_events", order_by=EVENT_ORDER),
+        side(EarlierVersion, "event_versions"),
         side(Unobserved),
         side(Quarantine, "impossible_rows"),
         side(Notice, "record_warnings"),
@@ -42,15 +46,35 @@ def resolve_events(context: Context) -> Iterator[Given]:
     """Let later deliveries supersede earlier ones, and turn every shape into intervals."""
     declare_features(context)
     context.script("supersede.sql")
-    size_stacked_deratings(context)
     context.script("plans.sql")
-    context.script("shapes.sql")
-    context.script("curtailments.sql")
-    context.script("events.sql")
+    find_unreported_months(context)
+    context.script("known_at.sql")
+    _shape_events(context)
     for part in events_in_order(context):
         yield {"events": part}
-    find_unreported_months(context)
     context.script("observed/reported.sql", rare_chance=RARE_CHANCE)
-    context.script("observed/watched.sql")
+    context.script("observed/windows.sql")
     context.script("observed/silences.sql")
     context.script("observed/coverage.sql")
+    yield from _earlier_events(context)
+
+
+def _shape_events(context: Context) -> None:
+    """Makes the view `events` from `current_records`."""
+    size_stacked_deratings(context)
+    for script in ("shapes.sql", "curtailments.sql", "events.sql"):
+        context.script(script)
+
+
+def _earlier_events(context: Context) -> Iterator[Given]:
+    """Shapes the records that past month ends knew, by the same scripts in another schema."""
+    context.script("late_news.sql")
+    if not context.db.sql("from event_versions limit 1").fetchall():
+        yield {"earlier_events": pd.DataFrame()}
+        return
+    db = context.db
+    ((usual,),) = db.sql("select current_setting('search_path')").fetchall()
+    db.execute("set search_path = ?", [f"earlier,{usual}"])
+    _shape_events(context)
+    db.execute("create table main.earlier_events as from events")
+    db.execute("set search_path = ?", [usual])

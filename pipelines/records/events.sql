@@ -43,8 +43,13 @@ select
     if(is_down(state), estimate, null) as expected_end,
     case when intervals."end" > cutoff and month <= getvariable('as_of') and shape in ('interval', 'snapshot')
         then intervals."end" end as later_end,
+    coalesce(first_known_at, known_at_of(
+        start, last_instant(shape, start, intervals."end"), reported_at, issued_at, month_end, reported_from, reported_until
+    )) as known_at,
     source_file, source_sheet, source_row, intervals."end" as stated_end, place, unit_number, delivery
 from intervals
+join arrivals using (feed, month, timezone)
+left join first_stated using (place)
 left join spellings using (component)
 left join estimates using (unit, start)
 where start < cutoff;

@@ -14,6 +14,7 @@ from pipelines.core.store.tables import conformed
 from pipelines.core.workers import threaded
 from schemas.timeline import Event
 
+EVENT_ORDER = "unit, start, state, lost_fraction, stated_end, component, place"
 # Nearly every event has its own, so codes would save nothing.
 _AS_TEXT = ("event_id", "cause", "derating_group")
 

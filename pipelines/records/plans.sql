@@ -1,6 +1,8 @@
 -- What was said of time to come, and when. Nothing here uses a delivery after as_of.
 
--- A delivery is known at the end of its month, and a snapshot at its own time.
+-- A row was told at its snapshot's time or when it was issued, and at the latest as its delivery's month ended.
+create macro told_at(reported_at, issued_at, month_end) as coalesce(reported_at, least(issued_at, month_end));
+
 create table deliveries_known as
 select month, timezone, least(to_utc(month + interval 1 month, timezone), cutoff(timezone)) as month_end, cutoff(timezone) as cutoff
 from (select distinct month, timezone from reports where month <= getvariable('as_of'));
@@ -8,7 +10,7 @@ from (select distinct month, timezone from reports where month <= getvariable('a
 create view known_records as
 select r.* replace (coalesce(u.unit, r.unit) as unit, coalesce(r.capacity_mw, c.capacity_mw, u.capacity_mw) as capacity_mw),
     traits_of(state, derate_mw, available_mw, power_pct, coalesce(r.capacity_mw, c.capacity_mw, u.capacity_mw)) as traits,
-    if(c.unit is null, u.dependable_mw, c.dependable_mw) as dependable_mw, d.cutoff, coalesce(reported_at, month_end) as known_at,
+    if(c.unit is null, u.dependable_mw, c.dependable_mw) as dependable_mw, d.cutoff, told_at(reported_at, issued_at, month_end) as known_at,
     (coalesce(sequence, -1), known_at, rank_in_month(revision, delivery)) as rank
 from event_records as r
 join deliveries_known as d using (month, timezone)
@@ -65,9 +67,9 @@ with successors as (
     select booking, new.known_at
     from booked as old join known_records as new using (feed, event_id, start)
     where new.unit_key <> old.unit_key and new.known_at > old.known_at and not exists (
-        from booked as twin
-        where (twin.feed, twin.event_id, twin.unit_key) = (new.feed, new.event_id, new.unit_key)
-            and twin.known_at <= old.known_at
+        from booked as neighbour
+        where (neighbour.feed, neighbour.event_id, neighbour.unit_key) = (new.feed, new.event_id, new.unit_key)
+            and neighbour.known_at <= old.known_at
     )
     union all
     select booking, next_at from booked join snapshots using (feed, reported_at) where next_at <= cutoff
@@ -79,7 +81,7 @@ select
 from booked left join (select booking, min(known_at) as known_until from successors group by booking) using (booking)
 where coalesce(known_until > known_at, true);
 
-create view bookings as from booking_versions where known_until is null and start >= cutoff;
+create view bookings as select *, known_from as known_at from booking_versions where known_until is null and start >= cutoff;
 create view booking_history as from booking_versions order by all;
 
 create table expected_ends as

@@ -99,9 +99,9 @@ where uses('event_id') and new.unit_key <> old.unit_key and new.stated_at > old.
     and old.place not in (select place from replaced)
     -- Units that number their events alike, and stop together, are listed side by side.
     and not exists (
-        from same_id as twin
-        where (twin.feed, twin.event_id, twin.unit_key) = (new.feed, new.event_id, new.unit_key)
-            and twin.stated_at <= old.stated_at
+        from same_id as neighbour
+        where (neighbour.feed, neighbour.event_id, neighbour.unit_key) = (new.feed, new.event_id, new.unit_key)
+            and neighbour.stated_at <= old.stated_at
     )
 group by all;
 

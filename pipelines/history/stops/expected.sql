@@ -1,4 +1,4 @@
--- What was expected of each stop, and what is booked. Times are hours since 1970.
+-- What was expected of each stop. Times are hours since 1970.
 create macro clock(instant) as epoch_us(instant) / 3600e6;
 create macro kind_of(state, outage) as
     (list_position(getvariable('states'), state) - 1 + if(outage, 0, len(getvariable('states'))))::tinyint;
@@ -57,23 +57,8 @@ group by all having count(expected_end) > 0;
 -- What is said at the very instant of a month's end is known at that month's end.
 create macro month_by(instant, zone) as month_number(to_local(instant - interval 1 microsecond, zone));
 
-create view history_estimates as
+create view given_estimates as
 select
     id, month_by(known_at, timezone) as known_from, getvariable('forever') as known_until,
     stop, kind, clock(given_start) as start, clock(known_at) as known_at, expected_end
 from stop_estimates join numbered_spans using (stop) join with_ids using (id) where not live;
-
-create view open_stops as
-select stop, later_end, coalesce(is_actual, false) as is_actual, component, source_file, source_row
-from span_rows
-left join (select stop, expected_end as later_end, is_actual from stop_estimates where live) using (stop)
-where source_file is not null;
-
--- A booking's own times are on the plant's clock, as the coming months are.
-create view history_bookings as
-select
-    id, kind_of(state, depth = 1) as kind, depth,
-    clock(to_local(start, timezone)) as start, clock(to_local("end", timezone)) as "end",
-    month_by(known_from, timezone) as known_from,
-    coalesce(month_by(known_until, timezone), getvariable('forever')) as known_until
-from booked where depth > 0 and "end" is not null;

@@ -2,107 +2,56 @@
 
 from collections.abc import Iterator
 
-import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from pipelines.core.arrays.blocks import by_blocks
-from pipelines.core.arrays.columns import table_of
-from pipelines.core.arrays.groups import month_numbers, ordering
-from pipelines.core.arrays.rows import Rows
+from pipelines.core.arrays.columns import arrow_schema
 from pipelines.core.stage import Context, Given, private, stage
-from pipelines.history.calendar import FOREVER
-from pipelines.history.stops import spans
-from pipelines.statistics import deratings
-from pipelines.timeline.watched import Calendar, watch_units
-from schemas.extracts import OUTAGE_STATES
-from schemas.history import HistoryBooking, HistoryEstimate, HistoryLoss, HistoryStop, OpenStop
+from pipelines.history.as_known_then import AsKnownThen
+from pipelines.history.stops.listing import READS, SETTINGS, list_stops
+from pipelines.timeline.watched import watch_units
+from schemas import history
 
-# DuckDB shares out whole batches among its threads.
-_BATCH_ROWS = 200_000
+# The stops of earlier versions are numbered from here, after all of today's.
+_FIRST_EARLIER_STOP = 2**30
 
 
 @stage(
     reads=[
-        "outages",
-        "events",
-        "expected_ends",
-        "booking_history",
-        "timeline",
-        "coverage",
-        "reports",
-        "units",
-        "history_units",
+        *READS,
+        *("history_units", "version_spans"),
+        *("earlier_stops", "earlier_estimates", "earlier_losses"),
     ],
-    settings=["exclude_outside_control"],
+    settings=SETTINGS,
     writes=[
-        private(HistoryStop),
-        private(HistoryEstimate, order_by="stop, known_at"),
-        private(HistoryBooking, order_by="all"),
-        private(HistoryLoss),
-        private(OpenStop, order_by="stop"),
+        private(history.HistoryStop),
+        private(history.HistoryEstimate),
+        private(history.HistoryBooking, order_by="all"),
+        private(history.HistorySlip, order_by="all"),
+        private(history.HistoryLoss),
+        private(history.OpenStop, order_by="stop"),
     ],
 )
 def gather_stops(context: Context) -> Iterator[Given]:
     """List every outage and derating, with the estimates and bookings known at each month end."""
+    versions = AsKnownThen(context)
+    for part in list_stops(context, watch_units(context)):
+        for name, rows in part.items():
+            is_stops = name != "history_losses"
+            yield {name: _with_earlier(versions, name, rows) if is_stops else versions.today(rows)}
+    yield {"history_losses": versions.earlier("losses", arrow_schema(history.HistoryLoss))}
+    context.script("plans.sql")
 
-    def of_block(units: Rows, outages: Rows, events: Rows, segments: Rows) -> list[pa.Table]:
-        partial = deratings.Deratings(events, context.settings.exclude_outside_control)
-        return [
-            spans.hourly_losses(units, segments),
-            spans.outage_spans(units, outages, partial),
-            spans.derating_spans(units, partial),
-        ]
 
-    calendar = watch_units(context)
-    context.db.execute(
-        "create table with_ids as select watched.*, coalesce(id, -1) as id "
-        "from watched left join history_units using (unit)"
+def _with_earlier(versions: AsKnownThen, name: str, rows: pa.Table) -> pa.Table:
+    """Gives the stops or the estimates of all versions, in order of start."""
+    today, earlier = (
+        versions.today(rows),
+        versions.earlier(name.removeprefix("history_"), rows.schema),
     )
-    read = {"outages": spans.OUTAGE_COLUMNS, "events": deratings.COLUMNS}
-    parts = []
-    for losses, *own in by_blocks(
-        context, of_block, "with_ids", **read, timeline=spans.SEGMENT_COLUMNS
-    ):
-        parts += own
-        yield {"history_losses": losses}
-    every = _in_order(pa.concat_tables(parts))
-    del parts
-    context.db.register("span_rows", every.table)
-    context.script("expected.sql", states=list(OUTAGE_STATES), forever=FOREVER)
-    yield {"history_stops": _stops(every, context.db.table("notices").fetchnumpy(), calendar)}
-
-
-def _in_order(table: pa.Table) -> Rows:
-    start, ids, kind, *others = (
-        table[name].to_numpy() for name in ("given_start", "id", "kind", "depth", "source_row")
-    )
-    # At the same start, a unit's deratings come before its outages.
-    order = ordering(start, ids, kind < len(OUTAGE_STATES), kind, *others)
-    table = table.combine_chunks().take(order).append_column("stop", [np.arange(len(order))])
-    return Rows(pa.Table.from_batches(table.to_batches(_BATCH_ROWS), table.schema), ids[order])
-
-
-def _stops(rows: Rows, notices: dict[str, np.ndarray], calendar: Calendar) -> pa.Table:
-    """A stop that lasts past a month's end has a first row without its end, and then the whole."""
-    notice, start = np.zeros(len(rows)), rows["given_start"] / 3600e6
-    notice[notices["stop"]] = notices["notice_hours"]
-    # One that was last seen at an instant must count as under way then, so it ends after it.
-    unseen = ~rows["end_is_known"]
-    began = calendar.month_at(rows["zone"], rows["start"])
-    over = np.maximum(calendar.month_at(rows["zone"], rows["end"] - 1 + unseen), began)
-    whole = {
-        **{n: rows[n] for n in ("id", "stop", "kind", "ended", "depth", "cause", "overlap_group")},
-        "known_from": over,
-        "known_until": np.full(len(rows), FOREVER),
-        "month": month_numbers(rows["start"] // (86_400 * 10**6)),
-        "start": start,
-        "entry_hours": rows["start"] / 3600e6 - start,
-        "end": rows["end"] / 3600e6 + unseen / 3600,
-        "notice_hours": notice,
-    }
-    places = np.arange(len(rows)).repeat(1 + (began < over))
-    columns, is_open = {n: v[places] for n, v in whole.items()}, np.diff(places, append=-1) == 0
-    columns["known_from"][is_open] = began[began < over]
-    columns["known_until"][is_open] = over[began < over]
-    columns["end"][is_open], columns["ended"][is_open] = np.inf, False
-    return table_of(HistoryStop, columns)
+    if today is rows:
+        return rows
+    place = rows.schema.get_field_index("stop")
+    numbers = pc.add(earlier["stop"], pa.scalar(_FIRST_EARLIER_STOP, pa.int32()))
+    both = pa.concat_tables([today, earlier.set_column(place, rows.field(place), numbers)])
+    return both.sort_by([("start", "ascending"), ("id", "ascending")])

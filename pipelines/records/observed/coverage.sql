@@ -37,4 +37,4 @@ order by all;
 
 create view coverage as from all_coverage where version = 0 order by all;
 create view earlier_coverage as from all_coverage where version > 0 order by all;
-create view earlier_versions as select version, unit, month from version_months;
+create view coverage_versions as select version, unit, month from version_months;
