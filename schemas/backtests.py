@@ -7,7 +7,9 @@ from schemas.outlook import SCOPES, unavailable
 
 class _OfTarget(Schema):
     target: Text = text(
-        "What was forecast: outage, outage_count, forced_loss, return, eaf_month or eaf."
+        "What was forecast: outage, outage_count, forced_loss, return, eaf_month or eaf. "
+        "forced_loss_later_month and eaf_later_month are of the month that ends at the horizon, "
+        "and eaf_twelve_months is of all twelve."
     )
     horizon_hours: Count = count(
         "Hours ahead: of service for outage, and of the calendar for return. "
@@ -70,13 +72,20 @@ class BacktestScore(_Score, _OfModel):
     skill_lower: Number = number("Lower end of the skill's 90% interval.", nullable=True)
     skill_upper: Number = number("Upper end of the skill's 90% interval.", nullable=True)
     fair_baseline: Text = text(
-        "The best that a planner has without relmodels: credible_rate for outage and outage_count, "
-        "and otherwise the baseline itself."
+        "credible_rate for outage and outage_count, and otherwise the baseline itself."
     )
     fair_baseline_score: Number = number("That model's score.", nullable=True)
-    fair_skill: Number = number("The skill against it. Read this one first.", nullable=True)
+    fair_skill: Number = number("The skill against it.", nullable=True)
     fair_skill_lower: Number = number("Lower end of its 90% interval.", nullable=True)
     fair_skill_upper: Number = number("Upper end of its 90% interval.", nullable=True)
+    best_baseline: Text = text(
+        "The simple rule that erred least at this target and horizon, chosen with hindsight.",
+        nullable=True,
+    )
+    best_baseline_score: Number = number("That rule's score.", nullable=True)
+    best_skill: Number = number("The skill against it. Read this one first.", nullable=True)
+    best_skill_lower: Number = number("Lower end of its 90% interval.", nullable=True)
+    best_skill_upper: Number = number("Upper end of its 90% interval.", nullable=True)
 
 
 class CalibrationBin(_OfModel):
@@ -141,3 +150,10 @@ class UnavailableBacktest(Schema):
     peak_mw: Number = unavailable("The highest of the hours sampled, which are seven apart.")
     share_above_p90: Number = fraction("Share of hours above their week's p90_mw. 0.1 is right.")
     share_above_p99: Number = fraction("Share of hours above their week's p99_mw. 0.01 is right.")
+
+
+class LaterWeeksBacktest(UnavailableBacktest):
+    """One row per past origin, scope and model: the MW unavailable in weeks 5 to 13."""
+
+    class Config:
+        name = "backtest_later_weeks"

@@ -126,7 +126,7 @@ class RankedFile(Schema):
         name = "files"
 
     source_file: Text = text("The extract, relative to the home.")
-    month: Date = date("First day of its inbox month.")
+    month: Date = date("First day of its inbox month, if it is in one.", nullable=True)
     delivery: Count = count("Its place in that order.", ge=0)
 
 

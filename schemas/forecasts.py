@@ -110,8 +110,12 @@ class UsualCount(Schema):
     id: Count = count("The unit's number.")
     month: Date = date("First day of the month.")
     model: Text = text("The selected model.")
-    mean: Number = number("The count's mean.", derived_from="availability_monthly.failures")
-    variance: Number = number("Its variance.", derived_from="availability_monthly.failures")
+    mean: Number = number(
+        "The count's mean.", nullable=True, derived_from="availability_monthly.failures"
+    )
+    variance: Number = number(
+        "Its variance.", nullable=True, derived_from="availability_monthly.failures"
+    )
     note: Text = text("Why another model stands in, or why there is no forecast.", nullable=True)
 
 

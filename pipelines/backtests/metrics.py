@@ -12,15 +12,17 @@ from relmodels.scoring._losses import case_losses
 
 BASELINE, FAIR = "constant_rate", "credible_rate"
 FIGURES = ("observed", "predicted", "weight", "lower", "upper")
-BASELINES = {
-    "outage": BASELINE,
-    "outage_count": BASELINE,
-    "eaf": "power_law",
-    "forced_loss": FAIR,
-    "return": "mean_repair",
-    "eaf_month": FAIR,
+# What a planner can do in a spreadsheet. The first of each is the target's baseline.
+SIMPLE_RULES = {
+    "outage": (BASELINE, FAIR),
+    "outage_count": (BASELINE, FAIR),
+    "eaf": ("power_law", "last_value", "shrinkage"),
+    "forced_loss": (FAIR, "expected_end", "mean_repair"),
+    "forced_loss_later_month": (FAIR, "expected_end"),
+    "return": ("mean_repair", "expected_end"),
+    **dict.fromkeys(("eaf_month", "eaf_later_month", "eaf_twelve_months"), (FAIR, "as_planned")),
 }
-# The best that a planner has without relmodels, where that is not the baseline itself.
+BASELINES = {target: rules[0] for target, rules in SIMPLE_RULES.items()}
 FAIR_BASELINES = BASELINES | {"outage": FAIR, "outage_count": FAIR}
 # The targets that are chances.
 CHANCES = ("outage", "return")
@@ -40,6 +42,9 @@ OF_TARGET = {
     "forced_loss": ("mse",),
     "return": ("brier",),
     "eaf_month": ("mse",),
+    "forced_loss_later_month": ("mse",),
+    "eaf_later_month": ("mse",),
+    "eaf_twelve_months": ("mae",),
 }
 
 

@@ -1,6 +1,7 @@
 """What would have been forecast at past month ends, and the champions that follow."""
 
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -9,11 +10,14 @@ import pyarrow as pa
 from pipelines.backtests.alerts import find_alerts
 from pipelines.backtests.cases import Cases
 from pipelines.backtests.champion import Champions
-from pipelines.backtests.next_month import next_month, next_month_rows
+from pipelines.backtests.later_months import later_month_rows, later_months
+from pipelines.backtests.next_month import loss_champions, next_month, next_month_rows
 from pipelines.backtests.origins import OriginCache, Work, at_origins
 from pipelines.backtests.predictions import prediction_rows, stored_predictions
 from pipelines.backtests.targets import TARGETS, Target, rival_names
 from pipelines.backtests.unavailable import (
+    FIRST_WEEKS,
+    LATER_WEEKS,
     capacity_rows,
     coming_month,
     coming_weeks,
@@ -24,7 +28,12 @@ from pipelines.forecasters.outlook.parts import loss_part_rows, loss_parts
 from pipelines.forecasters.protocol import of_models
 from pipelines.history.known import READS, SETTINGS, KnownHistory
 from relmodels.scoring._champion import WINDOW_ORIGINS
-from schemas.backtests import BacktestPrediction, CapacityBacktest, UnavailableBacktest
+from schemas.backtests import (
+    BacktestPrediction,
+    CapacityBacktest,
+    LaterWeeksBacktest,
+    UnavailableBacktest,
+)
 from schemas.forecasts import Alert, ModelChoice
 from schemas.losses import LossParts
 
@@ -38,6 +47,7 @@ from schemas.losses import LossParts
         published(ModelChoice),
         published(Alert),
         published(UnavailableBacktest),
+        published(LaterWeeksBacktest),
         published(CapacityBacktest),
         side(LossParts, "earlier_loss_parts"),
     ],
@@ -60,6 +70,7 @@ def backtest_models(context: Context) -> Iterator[Given]:
     wanted: dict[str, tuple[Work, range]] = {
         **{name: (target.cases_at, fitted) for name, target in TARGETS.items()},
         "next_month": (next_month, tested),
+        "later_months": (later_months, tested),
         "coming_weeks": (coming_weeks, tested),
         "coming_month": (coming_month, tested),
         "loss_parts": (loss_parts, range(as_of - 1, as_of)),
@@ -73,9 +84,14 @@ def backtest_models(context: Context) -> Iterator[Given]:
         for rows in _predictions(target, history, record[name].within(tested), champions):
             yield {"backtest_predictions": rows}
     losses, counts = (record[name].within(tested) for name in ("forced_loss", "outage_count"))
-    months = Cases.of(history, results["next_month"])
-    for rows in next_month_rows(history, months, losses, counts, champions):
-        yield {"backtest_predictions": rows}
+    months, later = (Cases.of(history, results[name]) for name in ("next_month", "later_months"))
+    if len(months):
+        chosen = loss_champions(months, losses, champions)
+        for rows in chain(
+            next_month_rows(history, months, chosen, counts, champions),
+            later_month_rows(history, later, chosen),
+        ):
+            yield {"backtest_predictions": rows}
     yield {"backtest_predictions": stored_predictions(context, "eaf_predictions")}
 
     choices = context.frame("from eaf_choices").to_dict("records")
@@ -84,7 +100,8 @@ def backtest_models(context: Context) -> Iterator[Given]:
     yield {
         "model_choices": pd.DataFrame(choices).assign(as_of=context.as_of),
         "alerts": find_alerts(history, record["outage_count"], champions, false_share),
-        "backtest_unavailable": unavailable_rows(history, results["coming_weeks"]),
+        "backtest_unavailable": unavailable_rows(history, results["coming_weeks"], FIRST_WEEKS),
+        "backtest_later_weeks": unavailable_rows(history, results["coming_weeks"], LATER_WEEKS),
         "backtest_capacity": capacity_rows(history, results["coming_month"]),
         "earlier_loss_parts": loss_part_rows(
             history.at(as_of - 1), results["loss_parts"][as_of - 1]

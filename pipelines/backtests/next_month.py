@@ -8,13 +8,16 @@ import pyarrow as pa
 from pipelines.backtests import outcomes
 from pipelines.backtests.cases import Cases
 from pipelines.backtests.champion import Champions
+from pipelines.backtests.later_months import EAF_MODELS
 from pipelines.backtests.predictions import prediction_rows
 from pipelines.backtests.targets import TARGETS, rival_outlooks
+from pipelines.core.arrays.groups import Integers
 from pipelines.forecasters.counts import scaled_count
-from pipelines.forecasters.forced_loss import FORCED_LOSS, credible_share
+from pipelines.forecasters.forced_loss import FORCED_LOSS
 from pipelines.forecasters.outlook.published import eaf_interval, exposure
 from pipelines.forecasters.protocol import Arrays, of_models
 from pipelines.forecasters.semi_markov import fit_outlook, monthly_steps
+from pipelines.forecasters.simple_eaf import eaf_as_planned, usual_eaf
 from pipelines.history.calendar import MONTH_HOURS
 from pipelines.history.known import KnownHistory
 from relmodels.outlook import KINDS
@@ -31,27 +34,30 @@ def next_month(known: KnownHistory) -> Arrays:
         "exposure": np.array([exposure(fitted.model, own)[0] for own in outlooks]),
         "lower": lower,
         "upper": upper,
-        "usual_eaf": 100 * (1 - credible_share(known, *KINDS)).clip(0, 1),
+        "by_rules": 100 * np.array([known.once(usual_eaf), eaf_as_planned(known, edges[:2])[0]]),
     }
+
+
+def loss_champions(cases: Cases, losses: Cases, champions: Champions) -> Integers:
+    """Gives each case its champion of forced_loss, or the default if its causes are unknown."""
+    chosen = np.full(len(cases), FORCED_LOSS.names.index(FORCED_LOSS.default))
+    chosen[losses.places_in(cases)] = champions.of(TARGETS["forced_loss"], losses)
+    return chosen
 
 
 def next_month_rows(
-    history: KnownHistory, cases: Cases, losses: Cases, counts: Cases, champions: Champions
+    history: KnownHistory, cases: Cases, chosen: Integers, counts: Cases, champions: Champions
 ) -> Iterator[pa.Table]:
-    """Gives rows of backtest_predictions. `losses` and `counts` are of the same origins."""
-    if not len(cases):
-        return
-    chosen = np.full(len(cases), FORCED_LOSS.names.index(FORCED_LOSS.default))
-    chosen[losses.places_in(cases)] = champions.of(TARGETS["forced_loss"], losses)
+    """Gives rows of backtest_predictions. `counts` are of the same origins."""
     eaf, none = of_models(cases["eaf"], chosen), np.full(len(cases), np.nan)
     (lost,), (weight,) = outcomes.share_lost(history, cases, [MONTH_HOURS], KINDS)
     forecasts = {
-        "predicted": np.array([eaf, cases["usual_eaf"]]),
-        "lower": np.array([np.minimum(cases["lower"], eaf), none]),
-        "upper": np.array([np.maximum(cases["upper"], eaf), none]),
+        "predicted": np.array([eaf, *cases["by_rules"]]),
+        "lower": np.array([np.minimum(cases["lower"], eaf), none, none]),
+        "upper": np.array([np.maximum(cases["upper"], eaf), none, none]),
     }
-    models, outcome = ("champion", "credible_rate"), (100 * (1 - lost), weight)
-    yield prediction_rows(history, cases, "eaf_month", MONTH_HOURS, models, forecasts, outcome)
+    outcome = 100 * (1 - lost), weight
+    yield prediction_rows(history, cases, "eaf_month", MONTH_HOURS, EAF_MODELS, forecasts, outcome)
 
     exposures = of_models(cases["exposure"], chosen)[counts.places_in(cases)]
     chosen = champions.of(TARGETS["outage_count"], counts)

@@ -74,7 +74,11 @@ def failures(known: KnownHistory, cases: Cases, horizons: Sequence[int]) -> scor
 
 
 def share_lost(
-    known: KnownHistory, cases: Cases, horizons: Sequence[int], kinds: Sequence[str] = FORCED
+    known: KnownHistory,
+    cases: Cases,
+    horizons: Sequence[int],
+    kinds: Sequence[str] = FORCED,
+    last_month_alone: bool = False,
 ) -> scoring.Outcomes:
     """Gives the share lost to these kinds in the months after each origin, if all were observed.
 
@@ -87,21 +91,28 @@ def share_lost(
         counted, capacity = known.grid("causes_known", first) > 0, known.units["capacity_mw"]
         weights = capacity.fillna(capacity.mean()).fillna(1).to_numpy()
     lost = np.sum([known.grid(f"{kind}_hours", first) for kind in kinds], axis=0)
-    lost, period = _after_origins(known, cases, horizons, counted, lost, period)
+    lost, period = _after_origins(
+        known, cases, horizons, counted, lost, period, last_month_alone=last_month_alone
+    )
     share = (lost / np.maximum(period, 1)).clip(0, 1)
     return scoring.Outcomes(share, np.isfinite(share) * weights[cases.ids])
 
 
 def _after_origins(
-    known: KnownHistory, cases: Cases, horizons: Sequence[int], counted: Flags, *grids: Floats
+    known: KnownHistory,
+    cases: Cases,
+    horizons: Sequence[int],
+    counted: Flags,
+    *grids: Floats,
+    last_month_alone: bool = False,
 ) -> Floats:
     """Adds up each grid over each horizon. The sum is NaN unless every month of it is `counted`."""
-    first, months = _first_origin(known, cases), np.array(horizons)[:, None] // MONTH_HOURS
+    first, ahead = _first_origin(known, cases), np.array(horizons)[:, None] // MONTH_HOURS
     due = hours_of(np.arange(first, known.origin + 1))
     whole = counted & (known.grid("period_hours", first) >= _OBSERVED_SHARE * due)
     running = np.where(whole, [whole, *grids], 0).cumsum(axis=-1)
-    since = (cases.origins - first)[None]
-    until = np.minimum(since + months, known.origin - first)
+    ends, months = cases.origins - first + ahead, 0 * ahead + 1 if last_month_alone else ahead
+    since, until = (np.minimum(at, known.origin - first) for at in (ends - months, ends))
     totals = running[:, cases.ids, until] - running[:, cases.ids, since]
     return np.where(totals[0] == months, totals[1:], np.nan)
 

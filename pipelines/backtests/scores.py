@@ -12,6 +12,7 @@ from pipelines.backtests.metrics import (
     FAIR_BASELINES,
     LOSSES,
     OF_TARGET,
+    SIMPLE_RULES,
     Scored,
 )
 from pipelines.backtests.predictions import cases_of, places_of
@@ -21,12 +22,13 @@ from relmodels import FitError, scoring
 from schemas.backtests import BacktestScore, CalibrationBin
 
 _LEAST_CLUSTERS = 3
+_COMPARED = ("baseline_score", "skill", "skill_lower", "skill_upper")
 _PLACE = "printf('%s at %d hours: ', target, horizon_hours)"
 _JUDGED = [f"{target} {metrics[0]}" for target, metrics in OF_TARGET.items()]
 _CHECKS = (
     Check(
         "champion_beats_fair_baseline",
-        "No champion is worse than the best that a planner has, by more than its 90% interval.",
+        "No champion is worse than its fair baseline, by more than its 90% interval.",
         f"""select {_PLACE} || printf(
             'its %s is %.1f%% above that of %s.', metric, -100 * fair_skill, fair_baseline)
         from backtest_scores where model = 'champion' and target || ' ' || metric in {_JUDGED}
@@ -72,23 +74,39 @@ def _score(
     (target, horizon), groups = place
     rows = {model: Scored(target, own) for model, own in cases_of(stored, groups, target, horizon)}
     scores, bins = [], []
-    for model, own in rows.items() if BASELINES[target] in rows else ():
+    if BASELINES[target] not in rows:
+        return None
+    baselines = {
+        "": BASELINES[target],
+        "fair_": FAIR_BASELINES[target],
+        "best_": _best_rule(target, rows),
+    }
+    for model, own in rows.items():
         key = {"target": target, "horizon_hours": horizon, "model": model}
         if target in CHANCES:
             found = own.calibration.to_frame()
             bins.append(
                 found.assign(bin=found.index + 1, observed=found["observed"].clip(0, 1), **key)
             )
-        against = {
-            name: _against(own, rows[name])
-            for name in {BASELINES[target], FAIR_BASELINES[target]} & rows.keys()
-        }
-        for metric, row in against[BASELINES[target]].items():
-            fair = against.get(FAIR_BASELINES[target], {}).get(metric, {})
-            row = row | {f"fair_{name}": value for name, value in fair.items()}
-            names = {"baseline": BASELINES[target], "fair_baseline": FAIR_BASELINES[target]}
-            scores.append(key | names | row | {"metric": metric})
-    return (scores, bins) if rows else None
+        against = {name: _against(own, rows[name]) for name in {*baselines.values()} & rows.keys()}
+        for metric, plain in against[BASELINES[target]].items():
+            row = key | plain | {"metric": metric}
+            for prefix, name in baselines.items():
+                figures = against.get(name, {}).get(metric, {})
+                row |= {f"{prefix}{each}": figures.get(each, np.nan) for each in _COMPARED}
+                row[f"{prefix}baseline"] = name
+            scores.append(row)
+    return scores, bins
+
+
+def _best_rule(target: str, rows: dict[str, Scored]) -> str:
+    """Gives the simple rule with the least loss beside the baseline's, on the cases of both."""
+
+    def relative_loss(rule: str) -> float:
+        own = _against(rows[rule], rows[BASELINES[target]]).get(OF_TARGET[target][0])
+        return own["score"] / max(own["baseline_score"], 1e-300) if own else np.inf
+
+    return min((rule for rule in SIMPLE_RULES[target] if rule in rows), key=relative_loss)
 
 
 def _against(own: Scored, baseline: Scored) -> dict[str, dict[str, float]]:

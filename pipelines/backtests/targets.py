@@ -13,7 +13,7 @@ from pipelines.forecasters.counts import OUTAGE_COUNT
 from pipelines.forecasters.forced_loss import FORCED_LOSS
 from pipelines.forecasters.outage import OUTAGE
 from pipelines.forecasters.outlook.published import forced_share, with_forced
-from pipelines.forecasters.protocol import Arrays, Periods, Rivals, cases_with_a_forecast
+from pipelines.forecasters.protocol import Arrays, Periods, Rivals, cases_with_a_forecast, predict
 from pipelines.forecasters.returns import RETURN, RETURN_HOURS
 from pipelines.forecasters.semi_markov import fit_outlook, monthly_steps
 from pipelines.history.calendar import MONTH_HOURS, coming_edges
@@ -82,7 +82,7 @@ def _if_failures_are_known(known: KnownHistory, rivals: Rivals, periods: Periods
 def rival_outlooks(known: KnownHistory) -> list[tuple[Floats, Outlook]]:
     """Gives each rival's forced shares by step, and the outlook that would be published with it."""
     edges = monthly_steps(coming_edges(known.origin))
-    shares = FORCED_LOSS.predict(known, Periods.between(edges))
+    shares = FORCED_LOSS.predict(known, Periods.between(edges), benchmarks=False)
     projected = known.once(fit_outlook).project(edges)
     pairs = zip(shares["mean"], shares["derated"], strict=True)
     return [(forced, with_forced(projected, forced, derated)) for forced, derated in pairs]
@@ -95,6 +95,8 @@ def _forced_losses(known: KnownHistory) -> Arrays:
         [[own.means(steps, [0, end])[0] for end in ends] for steps in (forced, forced_share(own))]
         for forced, own in known.once(rival_outlooks)
     ]
+    for benchmark in FORCED_LOSS.benchmarks.values():
+        shares.append([list(predict(benchmark, known, Periods.until(ends))["mean"])] * 2)
     told = np.where(known.active_units["causes_known"], np.clip(shares, 0, 1), np.nan)
     return {"mean": told[:, 0], "published": told[:, 1]}
 

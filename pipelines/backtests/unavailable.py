@@ -19,7 +19,8 @@ from pipelines.forecasters.semi_markov import fit_outlook, monthly_steps
 from pipelines.history.calendar import WEEK_HOURS, coming_edges, hours_of, last_days
 from pipelines.history.known import KnownHistory
 
-_WEEKS_TESTED = 4
+# Weeks are counted from 0.
+FIRST_WEEKS, LATER_WEEKS = range(4), range(4, 13)
 # A month of which a feed has sent only the first days is not yet an outcome.
 _LEAST_HOURS = 14 * 24
 
@@ -27,7 +28,7 @@ _LEAST_HOURS = 14 * 24
 def coming_weeks(known: KnownHistory) -> Arrays:
     """Forecasts the MW unavailable in all units and in each fleet."""
     projected = known.once(fit_outlook).project(monthly_steps(coming_edges(known.origin)))
-    edges = WEEK_HOURS * np.arange(_WEEKS_TESTED + 1.0)
+    edges = WEEK_HOURS * np.arange(LATER_WEEKS.stop + 1.0)
     weekly = Megawatts.unavailable(known, projected, edges, np.ones(1))
     return _forecast(weekly, *scopes(known.units.iloc[known.active], with_plants=False).values())
 
@@ -52,11 +53,14 @@ def _forecast(megawatts: Megawatts, *namings: np.ndarray) -> Arrays:
     return members | {name: np.hstack([own[name] for own in groups]) for name in groups[0]}
 
 
-def unavailable_rows(history: KnownHistory, by_origin: Mapping[int, Arrays]) -> pd.DataFrame:
-    """Gives the rows of backtest_unavailable."""
+def unavailable_rows(
+    history: KnownHistory, by_origin: Mapping[int, Arrays], weeks: range
+) -> pd.DataFrame:
+    """Gives the rows of backtest_unavailable, or of its like for other weeks."""
     rows: list[pd.DataFrame] = []
-    for origin, ids, begins, forecast in _forecasts(history, by_origin):
-        ends = begins + _WEEKS_TESTED * WEEK_HOURS
+    for origin, ids, month_end, every_week in _forecasts(history, by_origin):
+        begins, ends = (month_end + week * WEEK_HOURS for week in (weeks.start, weeks.stop))
+        forecast = {name: own[weeks] for name, own in every_week.items() if own.ndim == 2}
         if history.seen_until[ids].max() < ends - 1:
             continue
         groups, parts = [], []
@@ -64,7 +68,7 @@ def unavailable_rows(history: KnownHistory, by_origin: Mapping[int, Arrays]) -> 
             labels, group = np.unique(names, return_inverse=True)
             groups += [(last_days(origin)[()], scope, label) for label in labels]
             parts.append(EVERY_LOSS.megawatts(history, ids, group, begins, ends))
-        seen = np.vstack(parts).reshape(len(groups), _WEEKS_TESTED, -1).swapaxes(0, 1)
+        seen = np.vstack(parts).reshape(len(groups), len(weeks), -1).swapaxes(0, 1)
         rows += _tested(pd.DataFrame(groups, columns=["origin", "scope", "name"]), forecast, seen)
     return pd.concat(rows) if rows else pd.DataFrame()
 

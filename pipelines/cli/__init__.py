@@ -109,14 +109,15 @@ def check_command(file: Path, as_csv: bool, home: Home) -> None:
 
 @commands.command("run")
 @click.option("--as-of", metavar="YYYY-MM", help="The vintage. Default: the newest inbox month.")
+@click.option("--as-known", is_flag=True, help="Read only the inbox's folders up to that month.")
 @click.option("--force", is_flag=True, help="Refit even if nothing has changed.")
 @click.option("--timings", is_flag=True, help="Print the time of each step, and Dagster's share.")
 @_home
-def run_command(as_of: str | None, force: bool, timings: bool, home: Home) -> None:
+def run_command(as_of: str | None, as_known: bool, force: bool, timings: bool, home: Home) -> None:
     """Ingest, refit and publish."""
     from pipelines.cli.run import run_refit
 
-    sys.exit(run_refit(home.require(), as_of, force=force, timings=timings))
+    sys.exit(run_refit(home.require(), as_of, force=force, timings=timings, as_known=as_known))
 
 
 @commands.command("plan")

@@ -29,6 +29,7 @@ from pipelines.ingest.shapes import KINDS
 from pipelines.records import stages as record_stages
 
 _GRAPH = Graph([*ingest.STAGES, *record_stages.STAGES])
+_BEHIND_LOGGED = ("event_records", "units", "impossible_rows")
 _LOGGED = Path(__file__).with_suffix(".sql").read_text(encoding="utf-8")
 _INTERNAL = ("stated_columns", "generation_only", "without_deratings")
 # Printed only where they have a value.
@@ -74,7 +75,7 @@ def _check(before: Inputs, path: Path, as_csv: bool) -> int:
     last = max(month, newest or month)
     inputs = replace(before, files=inbox.files, month=last, newest_month=last)
     inbox.parsed.hold(file, extract)
-    with _computed(inputs, inbox, "deliveries", "quarantine", "warnings") as db:
+    with _computed(inputs, inbox, "deliveries", "quarantine", "warnings", *_BEHIND_LOGGED) as db:
         status = _report(db, file, in_home=bool(others))
         if as_csv:
             _print_records(db, inputs, inbox, file, extract)

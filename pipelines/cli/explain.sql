@@ -42,13 +42,10 @@ where (series, series_kind) in ((unit, 'unit'), (fleet, 'fleet'))
     and (model in ('weibull', 'pooled_weibull') or model in (select model from choices))
 order by model, series_kind, parameter;
 
--- A file of an older release has only the plain baseline.
 create temp view scores as
 select
-    target, horizon_hours, model, metric, round(score, 4) as score, coalesce(fair_baseline, baseline) as baseline,
-    round(if(fair_baseline is null, skill, fair_skill), 3) as skill,
-    round(if(fair_baseline is null, skill_lower, fair_skill_lower), 3) as lower,
-    round(if(fair_baseline is null, skill_upper, fair_skill_upper), 3) as upper, n
+    target, horizon_hours, model, metric, round(score, 4) as score, best_baseline as baseline,
+    round(best_skill, 3) as skill, round(best_skill_lower, 3) as lower, round(best_skill_upper, 3) as upper, n
 from judged_scores scores
 where exists (from choices where choices.target = scores.target and scores.model in (choices.model, 'champion'))
 qualify dense_rank() over (partition by target order by abs(horizon_hours - if(target = 'return', 168, 720))) = 1

@@ -31,14 +31,18 @@ _NEEDED_LAST = ("pipelines.publish.gallery", "pipelines.publish.report.page")
 
 
 def run_refit(
-    home: Home, as_of: str | None = None, force: bool = False, timings: bool = False
+    home: Home,
+    as_of: str | None = None,
+    force: bool = False,
+    timings: bool = False,
+    as_known: bool = False,
 ) -> int:
     """The daemon does not see this command's runs, so it reports its own failure."""
     for refused in send_waiting(home):
         warn(refused)
     runs = [("refit", "")]
     try:
-        return _refit(home, as_of, force, timings, lambda *run: runs.append(run))
+        return _refit(home, as_of, as_known, force, timings, lambda *run: runs.append(run))
     except Exception as error:
         cause = explanation(error) or f"{type(error).__name__}: {error}"
         if not isinstance(error, BrokenPipeError) and (
@@ -49,12 +53,17 @@ def run_refit(
 
 
 def _refit(
-    home: Home, as_of: str | None, force: bool, timings: bool, on_start: Callable[[str, str], None]
+    home: Home,
+    as_of: str | None,
+    as_known: bool,
+    force: bool,
+    timings: bool,
+    on_start: Callable[[str, str], None],
 ) -> int:
     with writing(home, load_settings(home).wait_seconds, warn):
         if mended := mend(home, spare_writer=False):
             warn(mended)
-        inputs = Inputs.of(home, as_of)
+        inputs = Inputs.of(home, as_of, as_known)
         if inputs.month > inputs.newest_month:
             warn(
                 f"Warning: the inbox ends at {inputs.newest_month}. "
@@ -85,5 +94,5 @@ def _refit(
             print_findings(db, home, inputs.as_of, last_notes(home))
             is_latest = bool(rows_of(db, "from vintages where latest and as_of = ?", inputs.as_of))
             if not is_latest:
-                show_present_quarantine(db, inputs, may_read=True)
+                show_present_quarantine(db, Inputs.of(home, as_of), may_read=True)
             return FILE_QUARANTINED if print_problems(db, warn, is_latest) else 0

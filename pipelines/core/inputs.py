@@ -17,7 +17,8 @@ from pipelines.core.store.sealed import digest
 class Inputs:
     """One look at the home. A refit keeps to it, whatever arrives meanwhile.
 
-    With a `trial_store`, the home's own store is only read.
+    With a `trial_store`, the home's own store is only read. `later_files` are set aside, so that a
+    past vintage is made from what was known then.
     """
 
     home: Home
@@ -26,10 +27,11 @@ class Inputs:
     month: str
     newest_month: str
     trial_store: Path | None = None
+    later_files: tuple[InboxFile, ...] = ()
     looked_at: datetime = field(default_factory=lambda: datetime.now(UTC))
 
     @classmethod
-    def of(cls, home: Home, as_of: str | None = None) -> "Inputs":
+    def of(cls, home: Home, as_of: str | None = None, as_known: bool = False) -> "Inputs":
         settings = load_settings(home.require())
         files = list_inbox(home, settings.settle_seconds)
         delivered = [file.month for file in files if file.month and file.settled]
@@ -40,14 +42,16 @@ class Inputs:
             )
         # A folder of a month to come holds plans, and reports on nothing yet.
         newest = min(max(delivered), months.month_of(date.today()))
-        if as_of is None:
-            return cls(home, settings, files, newest, newest)
-        month = months.parse_month(as_of, "as_of")
+        month = newest if as_of is None else months.parse_month(as_of, "as_of")
         if month > max(months.month_of(date.today()), *delivered):
             raise UserError(
                 f"as_of {month} is in the future. The newest inbox month is {max(delivered)}."
             )
-        return cls(home, settings, files, month, newest)
+        if as_known and month < min(delivered):
+            raise UserError(f"Nothing was known in {month}: the inbox begins at {min(delivered)}.")
+        later = tuple(file for file in files if as_known and (file.month or "") > month)
+        known = [file for file in files if file not in later] if later else files
+        return cls(home, settings, known, month, newest, later_files=later)
 
     @property
     def store(self) -> Path:

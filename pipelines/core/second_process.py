@@ -9,8 +9,9 @@ import multiprocessing
 import os
 import signal
 import threading
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from typing import TypeVar
 
@@ -34,7 +35,7 @@ def second_process(*modules: str) -> Iterator[None]:
         yield
     finally:
         while _pools:
-            _pools.pop().shutdown(cancel_futures=True)
+            _pools.pop().shutdown()
 
 
 def on_two_cores(
@@ -45,18 +46,31 @@ def on_two_cores(
     All must pickle. If there are no more than `few` items, the second process gets them all, which
     spares this one loading the libraries for them.
     """
-    tasks, own = [(item, _submitted(function, item)) for item in items], {}
-    for place, (item, task) in reversed(list(enumerate(tasks))):
-        if task is None or (len(tasks) > few and task.cancel()) or task.exception():
-            own[place] = function(item)
-        else:
-            own[place] = task.result()
-    return [own[place] for place in range(len(tasks))]
+    given = list(items)
+    waiting, results = deque(range(len(given))), {}
+
+    def hand_over() -> None:
+        with suppress(Exception):
+            while _pools:
+                place = waiting.popleft()
+                results[place] = _pools[0].submit(function, given[place]).result()
+
+    # With two, the second process has its next item at hand when it ends one.
+    with ThreadPoolExecutor(2) as couriers:
+        for _ in range(2):
+            couriers.submit(hand_over)
+        try:
+            while len(given) > few and (place := _last_of(waiting)) is not None:
+                results[place] = function(given[place])
+        except BaseException:
+            waiting.clear()
+            raise
+    return [results[at] if at in results else function(item) for at, item in enumerate(given)]
 
 
-def _submitted(function: Callable[[Item], Outcome], item: Item) -> Future[Outcome] | None:
-    with suppress(BrokenExecutor):
-        return _pools[0].submit(function, item) if _pools else None
+def _last_of(waiting: deque[int]) -> int | None:
+    with suppress(IndexError):
+        return waiting.pop()
     return None
 
 

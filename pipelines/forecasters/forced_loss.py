@@ -3,13 +3,14 @@
 Besides the "mean", one may give the part of it that is "derated", and its own "p90".
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from pipelines.core.arrays.groups import Floats
 from pipelines.forecasters.protocol import Fitted, Periods, Rivals, long_rows
+from pipelines.forecasters.returns import mean_lengths
 from pipelines.forecasters.semi_markov import FORCED, FittedOutlook, fit_outlook
 from pipelines.history.known import KnownHistory
 from relmodels.outlook import KINDS
@@ -29,15 +30,17 @@ def credible_share(known: KnownHistory, *kinds: str) -> Floats:
 
 @dataclass(frozen=True)
 class _UsualShares:
-    """`usual` are the shares of outages and of deratings. They hold once `stops` have ended."""
+    """`usual` are the shares of outages and of deratings. They hold once `stops` have ended.
+
+    Each of those lasts for its `expected_in` hours, from when it was last seen.
+    """
 
     units: pd.Series
     usual: Floats
     stops: pd.DataFrame
 
     def predict(self, periods: Periods) -> pd.DataFrame:
-        ends = (self.stops["expected_in"].fillna(0) - self.stops["unseen"]).to_numpy()
-        lasts = ((ends[:, None] - periods.starts) / (periods.ends - periods.starts)).clip(0, 1)
+        lasts = lasting_shares(self.stops, periods)
         out, derated, spoken = np.zeros((3, len(self.units), len(periods.ends)))
         place, depth = self.stops["place"].to_numpy(), self.stops["depth"].to_numpy()
         for kind, total in zip(FORCED, (out, derated), strict=True):
@@ -50,6 +53,12 @@ class _UsualShares:
         return long_rows(self.units, periods, mean=(out + derated).T, derated=derated.T)
 
 
+def lasting_shares(stops: pd.DataFrame, periods: Periods) -> Floats:
+    """Gives the share of each period before each stop's expected end, as [stop, period]."""
+    ends = (stops["expected_in"].fillna(0) - stops["unseen"]).to_numpy()
+    return ((ends[:, None] - periods.starts) / (periods.ends - periods.starts)).clip(0, 1)
+
+
 def credible_rate(known: KnownHistory) -> _UsualShares:
     """Takes each unit to go on losing its past share of hours, drawn toward its fleet's."""
     usual = np.array([credible_share(known, kind) for kind in FORCED])
@@ -58,8 +67,13 @@ def credible_rate(known: KnownHistory) -> _UsualShares:
 
 def expected_end(known: KnownHistory) -> _UsualShares:
     """Takes each outage and derating to last until its expected end, then the usual share."""
-    baseline = known.once(credible_rate)
-    return _UsualShares(baseline.units, baseline.usual, known.under_way)
+    return replace(known.once(credible_rate), stops=known.under_way)
+
+
+def mean_repair(known: KnownHistory) -> _UsualShares:
+    """Takes what is down to stay down for its fleet's mean repair time, then the usual share."""
+    stops = known.under_way.assign(expected_in=known.once(mean_lengths))
+    return replace(known.once(credible_rate), stops=stops)
 
 
 def semi_markov(known: KnownHistory) -> FittedOutlook:
@@ -71,5 +85,5 @@ FORCED_LOSS: Rivals[Fitted] = Rivals(
     "forced_loss",
     {"credible_rate": credible_rate, "expected_end": expected_end, "semi_markov": semi_markov},
     default="semi_markov",
-    benchmarks={},
+    benchmarks={"mean_repair": mean_repair},
 )

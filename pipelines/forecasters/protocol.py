@@ -67,9 +67,10 @@ class Rivals(Generic[Model]):
     def all(self) -> dict[str, Forecaster]:
         return {**self.forecasters, **self.benchmarks}
 
-    def predict(self, known: KnownHistory, periods: Periods) -> Arrays:
+    def predict(self, known: KnownHistory, periods: Periods, benchmarks: bool = True) -> Arrays:
         """Gives each statistic as [model, period, active unit], with NaN where there is none."""
-        own = [predict(forecaster, known, periods) for forecaster in self.all.values()]
+        asked = self.all if benchmarks else self.forecasters
+        own = [predict(forecaster, known, periods) for forecaster in asked.values()]
         none = np.full((len(periods.ends), len(known.active)), np.nan)
         names = dict.fromkeys(["mean", *(name for each in own for name in each)])
         return {name: np.array([each.get(name, none) for each in own]) for name in names}

@@ -66,17 +66,23 @@ def _outages(known: KnownHistory) -> pd.DataFrame:
     return outages.assign(unit=known.units["unit"].array.take(outages["id"]))
 
 
+def mean_lengths(known: KnownHistory) -> Floats:
+    """Gives each stop under way the mean length of its fleet's past stops of that kind.
+
+    In a fleet without one it is that of all fleets, and failing those the stop's own age.
+    """
+    stops, under_way = known.recent.stops, known.under_way
+    done = stops[stops["ended"] & ~stops["is_open"]]
+    hours, fleets = done["end"] - done["start"], known.of_units("fleet_id", done)
+    own = hours.groupby(fleets * len(KINDS) + done["kind"]).mean()
+    own = (known.of_units("fleet_id", under_way) * len(KINDS) + under_way["kind"]).map(own)
+    overall = under_way["kind"].map(hours.groupby(done["kind"]).mean())
+    return own.fillna(overall).fillna(under_way["age"]).clip(lower=1e-3).to_numpy(float)
+
+
 def _mean_repair(known: KnownHistory) -> _MeanRepair:
-    stops, outages = known.recent.stops, known.once(_outages)
-    done = ((stops["kind"] == _FORCED) & stops["ended"] & ~stops["is_open"]).to_numpy()
-    ids, hours = stops["id"].to_numpy()[done], (stops["end"] - stops["start"]).to_numpy()[done]
-    total, count = (
-        known.by_fleet(np.bincount(ids, weights, len(known.units)))[outages["id"]]
-        for weights in (hours, None)
-    )
-    overall = hours.mean() if len(hours) else outages["age"]
-    mean = np.where(count > 0, total / np.maximum(count, 1), overall)
-    return _MeanRepair(np.maximum(mean, 1e-3), np.full(len(mean), np.nan))
+    mean = known.once(mean_lengths)[known.under_way["kind"] == _FORCED]
+    return _MeanRepair(mean, np.full(len(mean), np.nan))
 
 
 def mean_repair(known: KnownHistory) -> FittedReturn:

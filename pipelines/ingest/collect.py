@@ -31,7 +31,7 @@ class Inbox:
 
     def __init__(self, inputs: Inputs) -> None:
         settings, profiles = inputs.settings.reading(), load_profiles(inputs.home.profiles)
-        self.files = inputs.files
+        self.files, self.later_files = inputs.files, inputs.later_files
         self.parsed = ParsedFiles(
             Reader(settings, profiles), inputs.store / "parsed", inputs.home.store / "parsed"
         )
@@ -58,7 +58,7 @@ class Inbox:
 def collect_records(context: Context, inbox: Inbox) -> dict[str, pd.DataFrame]:
     """Gather the validated records of every file, parsing any that ingest has not."""
     parsed = list(inbox.parsed.parse(inbox.files, context.workers).values())
-    inbox.parsed.forget_others(inbox.files)
+    inbox.parsed.forget_others([*inbox.files, *inbox.later_files])
     context.notes += [
         f"{f.name} is still being written, and is left alone." for f in inbox.files if not f.settled
     ]

@@ -30,7 +30,9 @@ def launch(
     changed = [file.month for file in inputs.files if file.month and not parsed.stored(file)]
     definitions = definitions_for(home, watch)
     config = {
-        "resources": {"store": {"config": {"as_of": inputs.month}}},
+        "resources": {
+            "store": {"config": {"as_of": inputs.month, "as_known": bool(inputs.later_files)}}
+        },
         "loggers": {"console": {"config": {"log_level": "CRITICAL"}}},
     }
     runs = [(INGEST, range_tags(changed, inbox_partitions(home)))] if changed else []

@@ -16,7 +16,10 @@ from pipelines.publish.database import publish
 
 @contextmanager
 def open_refit(
-    home: Home, as_of: str | None = None, on_wait: Callable[[str], None] = print
+    home: Home,
+    as_of: str | None = None,
+    on_wait: Callable[[str], None] = print,
+    as_known: bool = False,
 ) -> Iterator[StageRunner]:
     """It holds the home's lock."""
     settings = load_settings(home.require())
@@ -24,7 +27,7 @@ def open_refit(
         writing(home, settings.wait_seconds, on_wait),
         workers.connect(settings.dask_scheduler) as pool,
     ):
-        yield StageRunner(GRAPH, Inputs.of(home, as_of), pool)
+        yield StageRunner(GRAPH, Inputs.of(home, as_of, as_known), pool)
 
 
 def publish_tables(runner: StageRunner, names: tuple[str, ...] = PUBLISHED) -> None:

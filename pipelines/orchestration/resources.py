@@ -31,13 +31,18 @@ class StoreResource(dg.ConfigurableResource):
     as_of: str = Field(
         default="", description="The month to refit for, as YYYY-MM. Empty for the newest."
     )
+    as_known: bool = Field(
+        default=False, description="Whether to read only the inbox's folders up to that month."
+    )
     _runner: StageRunner = PrivateAttr()
 
     @contextmanager
     def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator["StoreResource"]:
         try:
             report = context.log.info if context.log else print
-            with open_refit(self.home.locate(), self.as_of or None, report) as self._runner:
+            with open_refit(
+                self.home.locate(), self.as_of or None, report, self.as_known
+            ) as self._runner:
                 yield self
         except UserError as error:
             raise dg.Failure(str(error)) from error

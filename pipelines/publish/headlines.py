@@ -1,4 +1,4 @@
-"""The record in a sentence: how each forecast did against the best that a planner has."""
+"""The record in a sentence: how each forecast did against the best simple rule."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -10,7 +10,9 @@ from pipelines.core.text.wording import counted, share
 from pipelines.publish.labels import TARGETS, model_label
 
 # The loss that each target is judged by. It is repeated here so that no command loads the models.
-_METRICS = {"return": "brier", "outage": "log_loss", "outage_count": "deviance", "eaf": "mae"}
+_METRICS = {"return": "brier", "outage": "log_loss", "outage_count": "deviance"} | dict.fromkeys(
+    ("eaf", "eaf_twelve_months"), "mae"
+)
 _FEW_CASES = 100
 
 
@@ -24,7 +26,7 @@ def create_scores(db: DuckDBPyConnection) -> None:
 
 def gain(score: Mapping[str, Any]) -> str:
     """Of a row of headline_scores: "45% less error than"."""
-    skill = score["fair_skill"]
+    skill = score["best_skill"]
     if skill < -1:
         return "over twice the error of"
     return f"{share(abs(skill))} {'less' if skill >= 0 else 'more'} error than"
@@ -32,11 +34,11 @@ def gain(score: Mapping[str, Any]) -> str:
 
 def grounds(score: Mapping[str, Any]) -> str:
     """What follows `gain`: the rival, and how much the comparison rests on."""
-    lower, upper = score["fair_skill_lower"], score["fair_skill_upper"]
+    lower, upper = score["best_skill_lower"], score["best_skill_upper"]
     doubt = ""
     if score["n"] < _FEW_CASES:
         doubt = f", but only {counted(score['n'], 'case')}"
     elif lower is None or lower < 0 < upper:
         doubt = ", which could be chance"
     tested = counted(score["origins"], "year" if score["target"] == "eaf" else "month")
-    return f"{model_label(score['fair_baseline'])}, over {tested}{doubt}"
+    return f"{model_label(score['best_baseline'])}, over {tested}{doubt}"

@@ -17,6 +17,7 @@ _MODELS = {
     "semi_markov": "present state and bookings",
     "expected_end": "the operator's expected end",
     "mean_repair": "the mean time to repair",
+    "as_planned": "bookings and expected ends as written",
     "by_age": "outages of the same age",
     "age_and_estimate": "age and operator's estimate",
     "outlook": "the monthly outlook",
@@ -35,6 +36,9 @@ TARGETS = {
     "outage": "Chance of a failure",
     "outage_count": "Number of failures",
     "eaf": "Yearly EAF",
+    "forced_loss_later_month": "A later month's forced losses",
+    "eaf_later_month": "A later month's EAF",
+    "eaf_twelve_months": "EAF of the next twelve months",
 }
 _METRICS = {"mse": "squared error", "mae": "absolute error", "brier": "Brier score"}
 _HOURS_A_MONTH = 730

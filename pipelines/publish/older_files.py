@@ -8,11 +8,12 @@ from pipelines.core.store.published import quoted
 def add_missing_tables(db: DuckDBPyConnection) -> None:
     """Let this connection see the newer tables as empty, and the newer columns likewise."""
     stored = {name for (name,) in db.execute("show tables").fetchall()}
-    if "unit_summary" in stored:
+    if "now" in db.table("vintages").columns:
         return
     # These imports take a second, which a file of today need not wait for.
     from pipelines.core.store.tables import conformed
     from schemas.backtests import BacktestScore
+    from schemas.deliveries import Publication
     from schemas.forecasts import ResidualLifeForecast
     from schemas.losses import ForecastChange, Loss, UnitSummary
     from schemas.outlook import AvailabilityForecast
@@ -26,6 +27,7 @@ def add_missing_tables(db: DuckDBPyConnection) -> None:
         "losses": Loss,
         "backtest_scores": BacktestScore,
         "outages": Outage,
+        "vintages": Publication,
     }.items():
         source = f"published.{quoted(name)}" if name in stored else None
         present = set(db.sql(f"from {source}").columns) if source else set()

@@ -25,4 +25,9 @@ select 'capacity_changed' as kind, unit, c.source_file, source_sheet, c.source_r
     ) as message
 from changes as c join units using (unit_key)
 where is_undated and month_before < month and abs(mw - mw_before) > 1e-9 * mw
-qualify row_number() over (partition by unit order by place desc, field) = 1;
+qualify row_number() over (partition by unit order by place desc, field) = 1
+union all
+select 'not_yet_commissioned', newest.unit, newest.file, null, newest.line,
+    printf('"%s" is to be commissioned on %s. Until it has a record it is in no forecast, and only the planning counts it.', newest.unit, commissioned::varchar)
+from registered_units
+where commissioned > getvariable('as_of') and unit_key not in (select unit_key from units);

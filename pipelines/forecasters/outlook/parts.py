@@ -66,7 +66,7 @@ def _first_month(known: KnownHistory) -> Floats:
     """Gives the shares that are lost by force and that are booked, as [share, model, unit]."""
     month = coming_edges(known.origin)[:2]
     edges = monthly_steps(month)
-    shares = FORCED_LOSS.predict(known, Periods.between(edges))
+    shares = FORCED_LOSS.predict(known, Periods.between(edges), benchmarks=False)
     projected, figures = known.once(fit_outlook).project(edges), []
     for forced, derated in zip(shares["mean"], shares["derated"], strict=True):
         own = with_forced(projected, forced, derated)

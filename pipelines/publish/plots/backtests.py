@@ -22,12 +22,12 @@ _CHAMPION = "published forecast, 90% interval"
 def backtest_plots(db: DuckDBPyConnection, _: Settings) -> Iterator[Plot]:
     for target in _COMPARED:
         scores = db.execute(
-            "from backtest_scores where target = ? and metric = ? and fair_skill is not null "
+            "from backtest_scores where target = ? and metric = ? and best_skill is not null "
             "order by horizon_hours, model",
             [target, OF_TARGET[target][0]],
         ).df()
         if len(scores):
-            title = f"skill against {model_label(FAIR_BASELINES[target])}"
+            title = "skill against the best simple rule"
             yield Plot("backtests", TARGETS[target], "skill", title, partial(_skill, scores))
     for target, (wanted, outcome) in _CALIBRATED.items():
         bins = db.execute(
@@ -44,21 +44,21 @@ def backtest_plots(db: DuckDBPyConnection, _: Settings) -> Iterator[Plot]:
 
 
 def _skill(scores: pd.DataFrame, ax: Axes) -> None:
-    target, metric, baseline = scores[["target", "metric", "fair_baseline"]].iloc[0]
+    target, metric = scores[["target", "metric"]].iloc[0]
     horizons = scores["horizon_hours"].unique()
-    rivals = scores[~scores["model"].isin(["champion", baseline])]
+    rivals = scores[(scores["model"] != "champion") & (scores["model"] != scores["best_baseline"])]
     step = 0.5 / max(rivals["model"].nunique(), 1)
     own = scores[scores["model"] == "champion"]
     places = horizons.searchsorted(own["horizon_hours"]) - 0.25
     ax.axhline(0, color="grey", linewidth=1)
-    interval = own[["fair_skill_lower", "fair_skill_upper"]].clip(lower=_LOWEST_SKILL)
+    interval = own[["best_skill_lower", "best_skill_upper"]].clip(lower=_LOWEST_SKILL)
     ax.vlines(places, *interval.to_numpy(float).T, color="black")
     ax.plot(
-        places, own["fair_skill"].clip(lower=_LOWEST_SKILL), "s", color="black", label=_CHAMPION
+        places, own["best_skill"].clip(lower=_LOWEST_SKILL), "s", color="black", label=_CHAMPION
     )
     for number, (model, rows) in enumerate(rivals.groupby("model"), start=1):
         places = horizons.searchsorted(rows["horizon_hours"]) - 0.25 + number * step
-        skill = rows["fair_skill"].clip(lower=_LOWEST_SKILL)
+        skill = rows["best_skill"].clip(lower=_LOWEST_SKILL)
         ax.plot(places, skill, "o", label=model_label(str(model)))
     ax.set_xticks(range(len(horizons)), [horizon_label(target, int(each)) for each in horizons])
     ax.set(xlim=(-0.5, len(horizons) - 0.5), xlabel="How far ahead")

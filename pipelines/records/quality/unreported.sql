@@ -131,3 +131,26 @@ from open_events
 left join longest using (unit, feed, state)
 left join (select feed, state, max(own_days) as any_days from longest group by all) using (feed, state)
 where days > coalesce(5 * own_days, 5 * any_days, 365);
+
+-- A log counts as reporting to the end of its inbox month. One with rows on most days may have been cut short.
+insert into implausible by name
+with ends as (
+    select feed, max(month) as month, arg_max(source_file, (month, source_file)) as source_file, min(timezone) as timezone
+    from reports where shape in ('interval', 'state-change') and month <= getvariable('as_of')
+    group by feed having not bool_or(contains(uses, 'reported_at') or reported_at is not null)
+), days as (
+    select feed, to_utc(ends.month + interval 1 month, ends.timezone) as month_end, unnest([start, "end"]) as instant
+    from event_records join ends using (feed)
+    where coalesce("end", start) > ends.month - interval 11 month and start < month_end and state <> 'withdrawn'
+), rhythm as (
+    select feed, month_end, max(instant) as last_at, count(distinct instant::date) as busy_days, max(instant)::date - min(instant)::date + 2 as days
+    from days where instant between month_end - interval 1 year and month_end - interval 1 second group by all
+)
+select 'early_stop' as kind, source_file,
+    printf(
+        'The source "%s" has rows on most days, but none after %s. The rest of %s counts as if nothing had happened: was the extract made before the month ended?',
+        feed, to_local(last_at, timezone)::date::varchar, strftime(month, '%Y-%m')
+    ) as message
+from rhythm join ends using (feed)
+where month_end <= cutoff(timezone) and busy_days >= 10 and 2 * busy_days > days
+    and pow(1 - least(busy_days / days, 0.9), length_of(last_at, month_end) / 86400e6) < 1 / 20000;

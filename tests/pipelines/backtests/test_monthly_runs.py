@@ -13,9 +13,7 @@ FLEETS = {f"U{i}": "gas" for i in range(12)}
 EVENTS = [renewals(unit, np.random.default_rng(i), 500) for i, unit in enumerate(FLEETS)]
 
 
-def test_a_run_refits_only_the_new_month_unless_a_correction_touches_older_ones(
-    tmp_path, monkeypatch
-):
+def test_a_run_refits_only_the_new_month_unless_an_older_delivery_is_changed(tmp_path, monkeypatch):
     refitted, fit = [], OUTAGE.forecasters["weibull"]
 
     def noted(known):
@@ -34,6 +32,8 @@ def test_a_run_refits_only_the_new_month_unless_a_correction_touches_older_ones(
     late = {"2018-06/late.csv": "unit,start,end,state\nU1,2018-04-09 03:00,2018-04-11,forced\n"}
     assert months_refitted(may) == [1, 2, 3, 4, 5]
     assert months_refitted(june) == [6]
+    assert months_refitted(late) == [6]
+    late = {"2018-04/more.csv": late["2018-06/late.csv"].replace("U1", "U2")} | late
     assert months_refitted(late) == [4, 5, 6]
     at_once = make_home(tmp_path / "at once", may | june | late)
     pd.testing.assert_frame_equal(

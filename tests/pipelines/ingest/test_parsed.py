@@ -24,13 +24,13 @@ def test_files_that_the_second_process_parses_are_stored_under_their_own_names(
 
     def after_the_other_process(self, name, data):
         deadline = time.monotonic() + 60
-        while not inbox.parsed.stored(inbox.files[-1]) and time.monotonic() < deadline:
+        while not inbox.parsed.stored(inbox.files[-2]) and time.monotonic() < deadline:
             time.sleep(0.05)
         read_here.append(name)
         return read(self, name, data)
 
     monkeypatch.setattr(Reader, "read", after_the_other_process)
     parsed = inbox.parsed.parse(inbox.files, Workers())
-    assert read_here == ["01.csv"]
+    assert read_here == ["28.csv"]
     assert {name: each.facts["delivery"]["rows_read"] for name, each in parsed.items()} == rows
     assert all(map(inbox.parsed.stored, inbox.files))

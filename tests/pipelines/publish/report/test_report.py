@@ -97,7 +97,7 @@ def test_the_first_screen_gives_losses_ahead_and_behind_in_mwh(opened, demo_home
         assert page.locator("#costs .name").all_text_contents() == list(behind.component)
 
 
-def test_the_record_leads_with_the_skill_against_the_fair_baseline(opened, demo_home):
+def test_the_record_leads_with_the_skill_against_the_best_simple_rule(opened, demo_home):
     scores = frame(
         demo_home,
         """from backtest_scores where model = 'champion' and (target, horizon_hours, metric) in
@@ -105,7 +105,7 @@ def test_the_record_leads_with_the_skill_against_the_fair_baseline(opened, demo_
     ).set_index("target")
     with opened(demo_home) as page:
         said = [text.split("%")[0] for text in page.locator("#record li b").all_inner_texts()[:3]]
-        skills = scores.fair_skill[["forced_loss", "return", "outage"]]
+        skills = scores.best_skill[["forced_loss", "return", "outage"]]
         assert list(map(float, said)) == pytest.approx(list(100 * skills.abs()), abs=0.5)
         assert "over 24 months" in page.inner_text("#record li")
 
