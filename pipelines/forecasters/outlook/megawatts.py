@@ -8,9 +8,8 @@ from scipy import special
 
 from pipelines.core.arrays.groups import Floats, Integers
 from pipelines.forecasters.outlook.past_hours import PERCENTILES, Sampling, past_excess
-from pipelines.forecasters.outlook.seasons import FIRST_WIDENED_WEEK, unknown_seasons
+from pipelines.forecasters.outlook.seasons import SEASON_GIVES_WAY_HOURS, unknown_seasons
 from pipelines.forecasters.semi_markov import fit_outlook
-from pipelines.history.calendar import WEEK_HOURS
 from pipelines.history.known import KnownHistory
 from relmodels import outlook
 
@@ -75,7 +74,7 @@ class Megawatts:
             )
         )
         as_written = exists * known.once(fit_outlook).model.as_written(edges, known.bookings)
-        far = ((edges[1:] / WEEK_HOURS - FIRST_WIDENED_WEEK) / 4).clip(0, 1)
+        far = np.minimum(((edges[:-1] + edges[1:]) / 2 + known.lead_hours) / SEASON_GIVES_WAY_HOURS, 1)
         return cls(
             known, exists + 0 * out, out, derated, booked, as_written, planned, _UNPLANNED, far
         )

@@ -5,13 +5,14 @@ from scipy import special
 
 from pipelines.core.arrays.groups import Floats, Integers
 from pipelines.forecasters.outlook.past_hours import PERCENTILES
+from pipelines.history.calendar import WEEK_HOURS
 from pipelines.history.known import KnownHistory
 from relmodels.outlook import KINDS
 
 # Seasons are known once each calendar month has been seen twice.
 MONTHS_NEEDED = 24
-# From this week, counted from 0, the present state gives way to the season over four weeks.
-FIRST_WIDENED_WEEK = 4
+# The present season gives way to another over so many hours, as a random walk would.
+SEASON_GIVES_WAY_HOURS = 8 * WEEK_HOURS
 # Neighbouring months are alike, so it takes this many to show one more season.
 _MONTHS_A_SEASON = 3
 # Until the record shows otherwise, a season's loss has this spread, as a share of the usual loss.

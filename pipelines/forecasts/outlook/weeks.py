@@ -9,7 +9,6 @@ from pipelines.fits.outlook import READS, with_stored_fit
 from pipelines.forecasters.outlook.megawatts import Megawatts, group_rows, scopes
 from pipelines.forecasters.outlook.published import with_champions
 from pipelines.forecasters.outlook.seasons import (
-    FIRST_WIDENED_WEEK,
     MONTHS_NEEDED,
     months_on_record,
 )
@@ -21,8 +20,8 @@ from schemas.outlook import DailyForecast, UnavailableForecast
 
 WEEKS, DAYS = 52, 31
 _SEASONS_UNKNOWN = (
-    "Under two years are on record, so the seasons are unknown, and the percentiles of MW after "
-    "the fourth week are widened."
+    "Under two years are on record, so the seasons are unknown, and the percentiles of MW are "
+    "widened, the more the later the week."
 )
 
 
@@ -39,7 +38,7 @@ def forecast_weeks(context: Context) -> Given:
     rows = _by_scope(context, known, weekly_steps(WEEKS), edges, weeks)
     if rows.empty:
         return {"forecast_unavailable": rows}
-    is_widened = (rows["months"] < MONTHS_NEEDED) & (rows["period"] >= weeks[FIRST_WIDENED_WEEK])
+    is_widened = rows["months"] < MONTHS_NEEDED
     if is_widened[rows["scope"] == "all"].any():
         context.notes.append(_SEASONS_UNKNOWN)
     note = pd.Series(_SEASONS_UNKNOWN, rows.index).where(is_widened)
