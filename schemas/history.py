@@ -167,6 +167,18 @@ class HistorySlip(Versioned):
     actual_end: Number = number("When the work ended.")
 
 
+class HistoryLateReport(Versioned):
+    """One row per stop that was reported after it began, and one more while its end was unknown."""
+
+    class Config:
+        name = "history_late_reports"
+
+    start: Number = number("Its start.")
+    heard_at: Number = number("When it was first reported.")
+    end: Number = number("Its end. It is infinite while that is unknown.")
+    depth: Number = number("The share of capacity lost.")
+
+
 class HistoryLoss(Versioned):
     """One row per stretch in which a unit lacked capacity at the start of an hour."""
 

@@ -8,12 +8,14 @@ import pandera.pandas as pa
 from schemas.base import (
     Count,
     Date,
+    Flag,
     Instant,
     Number,
     Text,
     Vintage,
     count,
     date,
+    flag,
     fraction,
     instant,
     number,
@@ -40,6 +42,10 @@ class _Rates(Vintage):
     eford_pct: Number = percent("Equivalent forced outage rate in hours of demand.", nullable=True)
     failures_per_hour: Number = _amount("Failures per hour of service.", nullable=True)
     repairs_per_hour: Number = _amount("1 / the mean hours of a forced outage.", nullable=True)
+    reserve_reported: Flag = flag(
+        "Whether its source reports any reserve shutdown. If not, eford_pct is only EFOR.",
+        nullable=True,
+    )
 
 
 class AvailabilityForecast(_Rates):
@@ -75,7 +81,7 @@ class AvailabilityForecast(_Rates):
     eaf_lower: Number = percent("Lower end of its 90% prediction interval.")
     eaf_upper: Number = percent("Upper end of its 90% prediction interval.")
     failure_probability: Number = fraction("Chance of a failure in the month.", nullable=True)
-    note: Text = text("Why a figure is empty.", nullable=True)
+    note: Text = text("Why a figure is empty, or rests on little.", nullable=True)
 
     @pa.dataframe_check(error="the hours lost and the EAF do not add up to the period")
     @classmethod
@@ -177,3 +183,6 @@ class AdequacyUnit(_Rates):
         nullable=True,
     )
     scheduled_hours: Number = _amount("Hours lost to planned and maintenance work in the year.")
+    period_hours: Number = _amount("Hours of the year, or until it retires.", nullable=True)
+    retires: Date = date("The day on which it retires, if that is within the year.", nullable=True)
+    note: Text = text("What to know before its figures are used.", nullable=True)

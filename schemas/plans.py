@@ -52,3 +52,17 @@ class ExpectedEnd(Schema):
     state: Text = text("Its state.")
     known_at: Instant = instant("When it became known, in UTC.")
     expected_end: Instant = instant("The estimate, in UTC.")
+
+
+class LateReport(Schema):
+    """One row per outage or derating that had begun before it was first reported."""
+
+    class Config:
+        name = "late_reports"
+
+    unit: Text = text("The unit.")
+    start: Instant = instant("Its start, in UTC.")
+    heard_at: Instant = instant("When it was first reported, in UTC.")
+    end: Instant = instant("Its end, in UTC.", nullable=True)
+    end_known_at: Instant = instant("When that end was reported, in UTC.")
+    lost_fraction: Number = fraction("Share of capacity lost, as it was first reported.")

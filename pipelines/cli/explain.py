@@ -30,7 +30,7 @@ def explain_unit(home: Home, name: str, every_file: bool, with_parameters: bool)
         db.execute(Path(__file__).with_suffix(".sql").read_text(encoding="utf-8"))
         (summary,) = rows_of(db, "from summaries semi join subject using (unit)")
         capacity = f", {unit['capacity_mw']:g} MW" if unit["capacity_mw"] else ""
-        say(f"{unit['unit']} (fleet {unit['fleet']}{capacity}), as of {summary['as_of']}")
+        say(f"{unit['unit']} (fleet {unit['fleet']}{capacity}), as of {summary['last_day']}")
         for paragraph in paragraphs(summary):
             say(f"\n{textwrap.fill(paragraph, _WIDTH, break_on_hyphens=False)}")
         _outlook(db)

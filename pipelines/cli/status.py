@@ -17,6 +17,7 @@ from pipelines.core.store.mending import mend
 from pipelines.core.store.published import reading_home, rows_of
 from pipelines.core.text.wording import counted
 from pipelines.orchestration.freshness import staleness, unpublished
+from pipelines.publish.summaries import last_day_on_record
 
 _SOURCES = """
 select
@@ -51,7 +52,8 @@ def print_status(home: Home) -> None:
         vintages = rows_of(db, "from vintages order by latest desc")
         latest, kept = vintages[0], counted(len(vintages), "vintage")
         when = f"{latest['published_at']:%Y-%m-%d %H:%M} UTC"
-        say(f"Published  as of {latest['as_of']}, on {when}; {kept} kept")
+        last_day = last_day_on_record(db, latest["as_of"])
+        say(f"Published  as of {last_day}, on {when}; {kept} kept")
         if finding := staleness(db, date.today()):
             say(f"Stale      {finding}")
         say(f"Waiting    {_waiting(db, files)}\n")

@@ -16,7 +16,16 @@ from pipelines.history.recent import RecentStops
 from pipelines.history.versions import Versions, kept
 
 Result = TypeVar("Result")
-_VERSIONED = ("months", "pieces", "stops", "estimates", "bookings", "slips", "losses")
+_VERSIONED = (
+    "months",
+    "pieces",
+    "stops",
+    "estimates",
+    "bookings",
+    "slips",
+    "late_reports",
+    "losses",
+)
 READS = ("history_units", *(f"history_{name}" for name in _VERSIONED))
 SETTINGS = ("horizons_hours", "min_failures")
 

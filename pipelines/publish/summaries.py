@@ -1,12 +1,14 @@
 """A unit in a few sentences, as the report and `relmodels explain` open."""
 
 from collections.abc import Iterator, Mapping
-from datetime import timedelta
+from datetime import UTC, date, timedelta
 from pathlib import Path
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from duckdb import DuckDBPyConnection
 
+from pipelines.core.store.published import rows_of
 from pipelines.core.text.wording import counted, day, month, rough, share
 from pipelines.core.zones import define_zones
 
@@ -16,7 +18,19 @@ Row = Mapping[str, Any]
 def create_summaries(db: DuckDBPyConnection) -> None:
     """Make the view `summaries`, whose rows `paragraphs` takes."""
     define_zones(db)
+    ((as_of,),) = db.execute("select max(as_of) from vintages where latest").fetchall()
+    db.execute("set variable last_day = ?", [last_day_on_record(db, as_of)])
     db.execute(Path(__file__).with_name("summaries.sql").read_text(encoding="utf-8"))
+
+
+def last_day_on_record(db: DuckDBPyConnection, as_of: date) -> date:
+    """Gives the last day that a vintage's records reach, at the plants."""
+    (vintage,) = rows_of(db, "from vintages where as_of = ?", as_of)
+    if vintage.get("now") is None:
+        return as_of
+    instant = (vintage["now"] - timedelta(seconds=1)).replace(tzinfo=UTC)
+    zones = db.execute("select distinct timezone from units").fetchall()
+    return min([as_of, *(instant.astimezone(ZoneInfo(zone)).date() for (zone,) in zones)])
 
 
 def paragraphs(unit: Row) -> list[str]:

@@ -4,6 +4,7 @@ create temp macro local_day(instant, zone) as local_of(instant, zone)::date;
 create temp view summaries as
 select
     unit, units.fleet, units.plant, units.capacity_mw, vintages.as_of, vintages.as_of + 1 as next_month,
+    getvariable('last_day') as last_day,
     summary.* exclude (unit, fleet, plant, capacity_mw, as_of) replace (
         local_day(down_since, timezone) as down_since,
         local_day(expected_end, timezone) as expected_end,

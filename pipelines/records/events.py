@@ -10,7 +10,7 @@ from pipelines.records.observed.holes import RARE_CHANCE, find_unreported_months
 from pipelines.records.ordering import EVENT_ORDER, events_in_order
 from pipelines.records.stacking import size_stacked_deratings
 from schemas.deliveries import Notice, Quarantine
-from schemas.plans import Booking, BookingVersion, ExpectedEnd
+from schemas.plans import Booking, BookingVersion, ExpectedEnd, LateReport
 from schemas.timeline import (
     Coverage,
     EarlierCoverage,
@@ -32,6 +32,7 @@ from schemas.timeline import (
         ),
         side(ExpectedEnd),
         side(BookingVersion),
+        side(LateReport, order_by="all"),
         side(Coverage),
         side(EarlierCoverage),
         side(EarlierVersion, "coverage_versions"),

@@ -58,3 +58,15 @@ select head.place, min(old.known_at) as first_known_at
 from revised_or_late as head
 join replaced_records as old on old.successor = head.place and old.facts = head.facts and old."end" is not distinct from head."end"
 group by head.place;
+
+-- The outages and deratings that had begun before they were first reported, as they were first reported.
+create view late_reports as
+with families as (
+    select coalesce(successor, place) as head, min(known_at) as heard_at, arg_min(place, (known_at, place)) as place
+    from revised_or_late group by head
+)
+select
+    sized.unit, sized.start, heard_at, latest.lasts_until as "end", latest.known_at as end_known_at,
+    lost_share(derate_mw, available_mw, power_pct, capacity_mw, dependable_mw) as lost_fraction
+from families join sized using (place) join revised_or_late as latest on latest.place = head
+where latest.successor is null and is_down(sized.state) and sized.start < heard_at and lost_fraction > 0;

@@ -10,8 +10,9 @@ from pipelines.cli.printing.effects import print_warnings
 from pipelines.cli.printing.terminal import located, print_table, say
 from pipelines.core.home import Home
 from pipelines.core.store.published import rows_of
-from pipelines.core.text.wording import counted, figure, month, share
+from pipelines.core.text.wording import counted, day, figure, month, share
 from pipelines.publish.headlines import create_scores, gain, grounds
+from pipelines.publish.summaries import last_day_on_record
 
 _SHOWN = 5
 _NEXT_STEP = (
@@ -35,6 +36,8 @@ def print_findings(db: DuckDBPyConnection, home: Home, as_of: date, notes: list[
         as_of,
     )
     forecast = [unit for unit in units if unit["next_month_forced_hours"] is not None]
+    if (last_day := last_day_on_record(db, as_of)) < as_of:
+        say(f"Its records end on {day(last_day)}, and the forecasts start from there.")
     if units:
         _print_down([unit for unit in units if unit["down_since"]])
     if forecast:

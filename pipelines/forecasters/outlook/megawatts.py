@@ -9,6 +9,7 @@ from scipy import special
 from pipelines.core.arrays.groups import Floats, Integers
 from pipelines.forecasters.outlook.past_hours import PERCENTILES, Sampling, past_excess
 from pipelines.forecasters.outlook.seasons import SEASON_GIVES_WAY_HOURS, unknown_seasons
+from pipelines.forecasters.outlook.unreported import unreported
 from pipelines.forecasters.semi_markov import fit_outlook
 from pipelines.history.known import KnownHistory
 from relmodels import outlook
@@ -44,8 +45,8 @@ class Megawatts:
     """Shares of each period, as [period, active unit], from which groups' figures are added up.
 
     `exists` is the share in which the unit is not yet retired. The others are parts of that.
-    `booked` allows for slips, and `as_written` does not. `far` tells by period how far the seasons,
-    and not the present state, decide the figures.
+    `booked` allows for slips, and `as_written` does not. `ahead` is the hours from now to the
+    middle of each period, where the percentiles should allow for what is not known.
     """
 
     known: KnownHistory
@@ -56,7 +57,7 @@ class Megawatts:
     as_written: Floats
     planned: Floats
     past: Sampling
-    far: Floats
+    ahead: Floats | None
     seasons: Integers | None = None
 
     @classmethod
@@ -74,10 +75,9 @@ class Megawatts:
             )
         )
         as_written = exists * known.once(fit_outlook).model.as_written(edges, known.bookings)
-        far = np.minimum(((edges[:-1] + edges[1:]) / 2 + known.lead_hours) / SEASON_GIVES_WAY_HOURS, 1)
-        return cls(
-            known, exists + 0 * out, out, derated, booked, as_written, planned, _UNPLANNED, far
-        )
+        ahead = (edges[:-1] + edges[1:]) / 2 + known.lead_hours
+        shares = exists + 0 * out, out, derated, booked, as_written, planned
+        return cls(known, *shares, _UNPLANNED, ahead)
 
     @classmethod
     def on_forced_outage(
@@ -86,9 +86,7 @@ class Megawatts:
         """Counts full forced outages in the coming months, and follows the past's seasons."""
         out = exists * projected.means(projected.lost["forced"], edges).clip(0, 1)
         months, none = known.origin + 1 + np.arange(len(out)), 0 * out
-        return cls(
-            known, exists + none, out, none, none, none, none, FORCED_OUTAGES, none[:, 0], months
-        )
+        return cls(known, exists + none, out, none, none, none, none, FORCED_OUTAGES, None, months)
 
     def by_group(self, names: np.ndarray) -> tuple[np.ndarray, dict[str, Floats]]:
         """Gives the groups that the active units' `names` make, and figures as [period, group]."""
@@ -114,10 +112,8 @@ class Megawatts:
         excess = left * past_excess(known, known.active[units], group, self.past, self.seasons)
         expected, scatter = (expected + excess[0]).clip(0, size), (excess[1:] - excess[0]).clip(0)
         unbooked = _Z**2 * total(self.planned * (1 - self.planned), 2)
-        usual, swing = unknown_seasons(known, known.active[units], group)
-        far, alone = self.far[:, None], np.bincount(group) == 1
-        level = expected + far * (left * usual - expected).clip(0)
-        unknown = far * (left * swing[:, None]) ** 2
+        level, unknown = self._allowing_for_the_unknown(known.active[units], group, expected, left)
+        alone = np.bincount(group) == 1
         seen = np.where(alone, 0, level + np.sqrt(scatter**2 + unbooked + unknown))
         checked = np.minimum(np.maximum(independent, seen), size)
         return labels, {
@@ -130,6 +126,21 @@ class Megawatts:
             "independent_p90_mw": np.minimum(independent[0], size),
             "independent_p99_mw": np.minimum(independent[1], size),
         }
+
+    def _allowing_for_the_unknown(
+        self, ids: Integers, group: Integers, expected: Floats, left: Floats
+    ) -> tuple[Floats, Floats]:
+        """Allows for unknown seasons and for late reports.
+
+        Gives the level from which the percentiles count, and what to add to their squared distance.
+        """
+        if self.ahead is None:
+            return expected, 0 * expected
+        usual, swing = unknown_seasons(self.known, ids, group)
+        far = np.minimum(self.ahead / SEASON_GIVES_WAY_HOURS, 1)[:, None]
+        missed = unreported(self.known, ids, group, self.ahead)
+        level = expected + missed[0] + far * (left * usual - expected - missed[0]).clip(0)
+        return level, far * (left * swing[:, None]) ** 2 + (missed[1:] - missed[0]).clip(0) ** 2
 
 
 def group_rows(labels: np.ndarray, periods: np.ndarray, figures: dict[str, Floats]) -> pd.DataFrame:

@@ -26,6 +26,10 @@ from schemas.outlook import AdequacyUnit, AvailabilityForecast
 from schemas.performance import UnitEafForecast
 
 _SCHEDULED = tuple(kind for kind in KINDS if kind.startswith(("planned", "maintenance")))
+_NO_RESERVE = (
+    "A source reports no reserve shutdowns. For its units EFORd is only EFOR, and the count of "
+    "starts tells nothing."
+)
 
 
 @stage(
@@ -61,12 +65,22 @@ def forecast_months(context: Context) -> Given:
     months = {name: np.broadcast_to(own, exists.shape).ravel() for name, own in columns.items()}
     context.db.register("month_figures", pd.DataFrame(months))
     context.db.register("rest_of_year", _rest_of_year(known, projected, exists))
+    context.db.register("hours_on_record", _hours_on_record(known))
     context.script("months.sql")
+    if context.db.sql("from adequacy_units where not reserve_reported limit 1").fetchall():
+        context.notes.append(_NO_RESERVE)
     if (capacity := capacity_rows(known, projected, exists)).empty:
         context.notes.append(
             "No unit has both a capacity and known causes, so no MW out is forecast."
         )
     return {"forecast_capacity": capacity, "loss_parts": loss_part_rows(known, loss_parts(known))}
+
+
+def _hours_on_record(known: KnownHistory) -> pd.DataFrame:
+    names = ("period_hours", "service_hours", "reserve_hours")
+    return known.units[["unit"]].assign(
+        **{n: known.sums(known.months, known.months[n]) for n in names}
+    )
 
 
 def _shares(projected: Outlook, edges: Floats) -> dict[str, Floats]:

@@ -40,3 +40,19 @@ select
 from pairs join (select id, last_at from with_ids) using (id)
 qualify row_number() over (partition by id, event_id, state, outage, start, "end" order by abs(length_of(start, began)), began, ended) = 1
     and given_at <= began and ended <= last_at;
+
+-- Each has a row without its end for the month ends that did not know that yet.
+create view history_late_reports as
+with own as (
+    select
+        id, lost_fraction as depth, clock(start) as start, clock(heard_at) as heard_at, clock("end") as "end",
+        month_by(heard_at, timezone) as heard_in,
+        if("end" <= last_at, month_by(greatest("end", end_known_at, heard_at), timezone), getvariable('forever')) as ended_in
+    from late_reports join with_ids using (unit) where id >= 0
+)
+from (
+    select *, heard_in as known_from, ended_in as known_until from (select * replace ('infinity'::double as "end") from own)
+    union all
+    select *, ended_in, getvariable('forever') from own
+)
+where known_from < known_until;

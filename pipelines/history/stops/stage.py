@@ -19,7 +19,7 @@ _FIRST_EARLIER_STOP = 2**30
 @stage(
     reads=[
         *READS,
-        *("history_units", "version_spans"),
+        *("history_units", "version_spans", "late_reports"),
         *("earlier_stops", "earlier_estimates", "earlier_losses"),
     ],
     settings=SETTINGS,
@@ -28,6 +28,7 @@ _FIRST_EARLIER_STOP = 2**30
         private(history.HistoryEstimate),
         private(history.HistoryBooking, order_by="all"),
         private(history.HistorySlip, order_by="all"),
+        private(history.HistoryLateReport, order_by="all"),
         private(history.HistoryLoss),
         private(history.OpenStop, order_by="stop"),
     ],

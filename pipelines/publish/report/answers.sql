@@ -2,11 +2,7 @@
 create temp table vintage as
 select
     as_of, date_trunc('month', as_of)::date as month, as_of + 1 as next_month,
-    -- A feed that ends in mid-month leaves the rest of it unobserved.
-    (
-        select if(max(period_hours) < 24 * day(as_of) - 2, ceil(max(period_hours) / 24)::integer, null)
-        from availability_monthly where month = date_trunc('month', as_of)
-    ) as days_reported
+    getvariable('last_day') as last_day
 from vintages where latest;
 
 create temp table unit_rows as

@@ -203,6 +203,13 @@ def _share_after(hours: Floats, edges: Floats) -> Floats:
     return ((edges[1:, None] - hours) / np.diff(edges)[:, None]).clip(0, 1)
 
 
+def _mean_within_a_year(laws: Floats) -> Floats:
+    """Gives each law's mean length, counting no stop for longer than a year."""
+    hours = np.append(0, np.geomspace(0.1, 8760, 60))
+    lasting = np.exp(-durations_of(laws)._added(hours[:, None] + np.zeros(len(laws))))
+    return np.trapezoid(lasting, hours, axis=0)
+
+
 def fit_fleet(
     stops: Any,
     months: Mapping[str, ArrayLike],
@@ -236,6 +243,10 @@ def fit_fleet(
     begun = rows(record.stops, record.stops["under_way"])
     calendar = month_start(record.last_month + np.arange(MOST_MONTHS + 2))
     laws = lengths.of_fleets._cumulative.reshape(len(KINDS), record.fleets, -1)
+    for number, kind in enumerate(KINDS):
+        if kind in DERATINGS:
+            hours_lost = _mean_within_a_year(laws[number])[record.fleet] * depths[number]
+            by_kind[number] = rates.bounded(kind, by_kind[number], hours_lost)
     laws = np.concatenate([laws, laws[[KINDS.index("planned")]]])
     if overhauls.any():
         planned = fit_planned_lengths(record, overhauls)._cumulative

@@ -27,6 +27,8 @@ _PRIOR_STOPS = 2
 # A stop counts by its length up to two weeks, plus a little for having happened at all.
 _LONG_HOURS, _SHORT_HOURS = 336, 1
 _NOTICE_MONTHS = 24
+# A unit's deratings take no more than they have, or than so many times its fleet's share.
+_MOST_TIMES_USUAL = 3
 
 
 class Rate(NamedTuple):
@@ -85,6 +87,19 @@ class Rates:
         hours = self._by_unit(stops, stops["hours"]) * self.usually_up
         lost = np.minimum(self._total(f"{kind}_hours"), hours)
         return self._share(lost, hours, _PRIOR_HOURS / 4).clip(0, 1)
+
+    def bounded(self, kind: str, rate: Rate, hours_lost: Floats) -> Rate:
+        """Lowers a rate of deratings that would lose more than the unit's record bears out.
+
+        `hours_lost` is what one costs by its fleet's law. That is too much for a unit that reports
+        one lasting limit as many short deratings.
+        """
+        lost, by_fleet = self._total(f"{kind}_hours"), self._record.by_fleet
+        usual = by_fleet(lost) / np.maximum(by_fleet(self._up_hours), 1e-9)
+        most = np.maximum(lost / np.maximum(self._up_hours, 1e-9), _MOST_TIMES_USUAL * usual)
+        implied = np.maximum(rate.by_month.mean(axis=0) * hours_lost, 1e-300)
+        factor = np.where(most > 0, np.minimum(most, implied) / implied, 1)
+        return rate._replace(by_month=rate.by_month * factor)
 
     def overhaul_seasons(self) -> Floats:
         """Gives each fleet's factor on the starts of overhauls, as [coming month, fleet]."""
