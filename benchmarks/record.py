@@ -14,11 +14,12 @@ from pathlib import Path
 import duckdb
 import pandas as pd
 
+from benchmarks import record_live
 from benchmarks.checkouts import Checkout
 from relmodels import scoring
 
 _YEAR_HOURS = 8760
-# Each target's loss, and the best baseline that a planner has.
+# Each target's loss, and its fair baseline.
 _MEASURES = {
     "forced_loss": ("squared_error", "credible_rate"),
     "return": ("brier_score", "mean_repair"),
@@ -26,7 +27,14 @@ _MEASURES = {
     "outage": ("log_loss", "credible_rate"),
     "outage_count": ("poisson_deviance", "credible_rate"),
     "eaf": ("absolute_error", "power_law"),
+    "forced_loss_later_month": ("squared_error", "credible_rate"),
+    "eaf_later_month": ("squared_error", "credible_rate"),
+    "eaf_twelve_months": ("absolute_error", "credible_rate"),
 }
+_SIMPLE_RULES = (
+    *("constant_rate", "credible_rate", "expected_end", "mean_repair", "as_planned"),
+    *("power_law", "last_value", "shrinkage"),
+)
 
 
 @dataclass(frozen=True)
@@ -38,20 +46,29 @@ class Fleet:
     first: str = "1900-01-01"
     last: str = "2999-12-31"
     settings: str = ""
+    # The past months that are also run live, from what was known then.
+    live: tuple[str, ...] = ()
 
 
 FLEETS = (
     Fleet("ERCOT", Path("ercot"), "2023-01-31", "2023-05-31"),
-    Fleet("NRC", Path("nrc-monthly"), "2004-12-31", settings="backtest_origins = 72"),
+    Fleet(
+        "NRC",
+        Path("nrc-monthly"),
+        "2004-12-31",
+        settings="backtest_origins = 72",
+        live=record_live.YEAR_ENDS,
+    ),
     Fleet("PRIS", Path("pris")),
     Fleet("ONS", Path("ons"), settings="backtest_origins = 120"),
 )
 # No worse than the baseline, within the skill's interval.
 _NO_WORSE = (0, 1)
 # Fleet, target, horizon, measure, the range that it must be in, and the range that is aimed at.
-# `own_rate` is the skill against constant_rate.
+# `own_rate` is the skill against constant_rate, and `best_skill` against the best simple rule.
 GOALS = (
     ("ERCOT", "forced_loss", 730, "skill", (0.45, 1), (0.58, 1)),
+    ("ERCOT", "forced_loss", 730, "best_skill", (0.15, 1), (0.3, 1)),
     ("ERCOT", "return", 168, "skill", (0.65, 1), (0.78, 1)),
     ("ERCOT", "outage", 720, "skill", (0.03, 1), (0.08, 1)),
     ("ERCOT", "outage", 168, "own_rate", (0.08, 1), (0.15, 1)),
@@ -76,6 +93,7 @@ def run(fleet: Fleet, real: Path, home: Path) -> None:
             print(fleet.settings, file=settings)
         measure("add", real / fleet.folder, "--home", home)
     measure("run", "--home", home)
+    record_live.run_as_known(home, fleet.live)
 
 
 def scores(db: duckdb.DuckDBPyConnection, fleet: Fleet) -> Iterator[dict[str, object]]:
@@ -115,13 +133,21 @@ def scores(db: duckdb.DuckDBPyConnection, fleet: Fleet) -> Iterator[dict[str, ob
             yield row
 
 
-def unavailable(db: duckdb.DuckDBPyConnection, fleet: Fleet) -> Iterator[list[str]]:
+def with_best_rule(rows: pd.DataFrame) -> pd.DataFrame:
+    """Adds each model's skill against the simple rule that did best at its target and horizon."""
+    rules = rows[rows["model"].isin(_SIMPLE_RULES)].sort_values("skill")
+    best = rules.groupby(["target", "horizon"])[["model", "skill"]].last()
+    rows = rows.join(best.add_prefix("rule_"), on=["target", "horizon"])
+    return rows.assign(best_skill=1 - (1 - rows["skill"]) / (1 - rows["rule_skill"]))
+
+
+def unavailable(db: duckdb.DuckDBPyConnection, fleet: Fleet, table: str) -> Iterator[list[str]]:
     """Fleets count by the MW that they were forecast to have unavailable."""
     rows = db.execute(
-        """select scope, model, count(distinct origin),
+        f"""select scope, model, count(distinct origin),
             weighted_avg(share_above_p90, expected_mw), weighted_avg(share_above_p99, expected_mw),
             sum(expected_mw) / count(distinct origin), sum(observed_mw) / count(distinct origin)
-        from backtest_unavailable group by all order by all"""
+        from {table} group by all order by all"""
     ).fetchall()
     for scope, model, origins, *figures in rows:
         yield [fleet.name, scope, model, str(origins), *_megawatts(*figures)]
@@ -181,6 +207,8 @@ def print_models(name: str, found: pd.DataFrame) -> None:
         lines |= {
             "**champion**": champion["skill"].map("**{:.1%}**".format),
             "its 90% interval": champion.apply("{0.lower:.1%} to {0.upper:.1%}".format, axis=1),
+            "the best simple rule": champion["rule_model"],
+            "**against that**": champion["best_skill"].map("**{:.1%}**".format),
             "its loss": champion["score"].map("{:#.4g}".format),
             "cases": champion["n"].map("{:,}".format),
             "origins": champion["origins"].map(str),
@@ -195,16 +223,20 @@ def print_models(name: str, found: pd.DataFrame) -> None:
         )
 
 
-def report(homes: dict[Fleet, Path]) -> bool:
+def report(homes: dict[Fleet, Path], real: Path | None) -> bool:
     """Gives whether every figure that must be reached was reached."""
-    found, megawatts, weekly = {}, [], []
+    found, megawatts, weekly, later, further = {}, [], [], [], []
     for fleet, home in homes.items():
         with duckdb.connect(home / "reliability.duckdb", read_only=True) as db:
             if rows := list(scores(db, fleet)):
-                found[fleet.name] = pd.DataFrame(rows).set_index(["target", "horizon", "model"])
+                found[fleet.name] = with_best_rule(pd.DataFrame(rows)).set_index(
+                    ["target", "horizon", "model"]
+                )
             megawatts += capacity(db, fleet)
-            weekly += unavailable(db, fleet)
-    verdicts = list(goals(found))
+            weekly += unavailable(db, fleet, "backtest_unavailable")
+            later += unavailable(db, fleet, "backtest_later_weeks")
+            further += record_live.goals(db, fleet.name)
+    verdicts = [*goals(found), *further, *record_live.slip_goal(real)]
     print_table("The champion", ["Data", "Measure", "Measured", "Must reach", "Aim"], verdicts)
     for name, table in found.items():
         print_models(name, table)
@@ -212,12 +244,13 @@ def report(homes: dict[Fleet, Path]) -> bool:
     print_table(
         "MW unavailable in the next four weeks", ["Data", "Scope", "Model", *figures], weekly
     )
+    print_table("MW unavailable in weeks 5 to 13", ["Data", "Scope", "Model", *figures], later)
     print_table("Capacity out next month", ["Data", "Model", "Fleets", *figures], megawatts)
     return not any(must.endswith("missed") for *_, must, _ in verdicts)
 
 
 def main() -> None:
-    names = [fleet.name for fleet in FLEETS]
+    names = [*(fleet.name for fleet in FLEETS), "NZ"]
     parser = argparse.ArgumentParser(description=__doc__)
     source = parser.add_mutually_exclusive_group(required=True)
     source.add_argument("real", type=Path, nargs="?", help="a folder with each fleet's folder")
@@ -235,7 +268,7 @@ def main() -> None:
                 run(fleet, options.real, homes[fleet])
             else:
                 print(f"Skipped: {options.real / fleet.folder} is absent.")
-        if not report(homes):
+        if not report(homes, options.real if "NZ" in options.only else None):
             parser.exit(1, "A figure that must be reached was missed.\n")
 
 

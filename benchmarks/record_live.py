@@ -1,4 +1,4 @@
-"""The part of the record that needs live runs of past months, or no home at all."""
+"""The goals that are no backtest's skill: live runs of past months, MW, and slips of bookings."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -21,6 +21,43 @@ def run_as_known(home: Path, months: tuple[str, ...]) -> None:
         Checkout().run("run", "--as-of", month, "--as-known", "--home", home)
 
 
+def goals(db: duckdb.DuckDBPyConnection, fleet: str) -> Iterator[list[str]]:
+    """Gives this fleet's rows of the table of goals."""
+    if fleet == "NRC" and (error := next_years_error(db)) is not None:
+        label = "live, error of each reactor's next twelve months' EAF, in points"
+        yield [
+            fleet,
+            label,
+            f"{error:.2f}",
+            *(_verdict(f"{at}", error <= at) for at in (4.95, 4.4)),
+        ]
+    if fleet in ("ERCOT", "ONS"):
+        ((above,),) = db.execute(
+            "select avg(share_above_p90) from backtest_unavailable "
+            "where scope = 'all' and model = 'champion'"
+        ).fetchall()
+        ranges = ((0.03, 0.2), (0.08, 0.12))
+        verdicts = (
+            _verdict(f"{low:.0%} to {high:.0%}", low <= above <= high) for low, high in ranges
+        )
+        yield [fleet, "hours above p90 in weeks 1 to 4", f"{above:.1%}", *verdicts]
+
+
+def slip_goal(real: Path | None) -> Iterator[list[str]]:
+    if real and (snapshots := real / "nz-bookings" / "snapshots.parquet").is_file():
+        skill, label = slip_skill(snapshots), "a booked overhaul is out on a day: Brier skill"
+        yield [
+            "NZ",
+            label,
+            f"{skill:.1%}",
+            *(_verdict(f"{at:.0%}", skill >= at) for at in (0.08, 0.14)),
+        ]
+
+
+def _verdict(goal: str, is_met: bool) -> str:
+    return f"{goal}: {'met' if is_met else 'missed'}"
+
+
 def next_years_error(db: duckdb.DuckDBPyConnection) -> float | None:
     """Gives the mean error, in points, of each unit's EAF in the twelve months after a year end."""
     return db.execute(
@@ -29,8 +66,10 @@ def next_years_error(db: duckdb.DuckDBPyConnection) -> float | None:
                 weighted_avg(ahead.eaf_pct, ahead.period_hours)
                 - weighted_avg(came.eaf_pct, came.period_hours)
             ) as error
-            from forecast_availability as ahead join availability_monthly as came using (unit, month)
-            where list_contains(?, strftime(as_of, '%Y-%m')) group by as_of, unit having count(*) = 12
+            from forecast_availability as ahead join availability_monthly as came
+                using (unit, month)
+            where list_contains(?, strftime(as_of, '%Y-%m'))
+            group by as_of, unit having count(*) = 12
         )""",
         [list(YEAR_ENDS)],
     ).fetchall()[0][0]

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 from pipelines.cli.add import add_files
+from pipelines.orchestration.refit import open_refit
 from tests.support.homes import make_home, shared, table
 
 ONS_HOURS = [
@@ -76,3 +77,17 @@ def test_ercot_rows_units_and_failures(tmp_path):
     # misses the outages of COTTON_PAP2 on 2 March, LGE_LGE_STG on 23 May and BRAUNIG_VHB3 on
     # 13 June, each of which leaves the report while a derating of the same start stays.
     assert failures.sum() == 1656 - 56 + 3
+
+
+@pytest.mark.long
+def test_ercot_backtests_agree_with_live_runs_of_what_was_known_then(tmp_path):
+    home = loaded(tmp_path, "ercot")
+    tested = table(home, "backtest_unavailable").query("scope == 'all' and model == 'champion'")
+    for month in ("2023-01", "2023-03", "2023-05"):
+        with (
+            open_refit(home, month, as_known=True) as runner,
+            runner.computed("forecast_unavailable") as db,
+        ):
+            weeks = db.sql("from forecast_unavailable where scope = 'all' order by week").df()
+        (backtest,) = tested.expected_mw[tested.origin.dt.strftime("%Y-%m") == month]
+        assert backtest == pytest.approx(weeks.expected_mw[:4].mean(), rel=0.05)
