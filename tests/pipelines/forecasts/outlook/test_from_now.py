@@ -71,13 +71,13 @@ def test_bookings_overrun_as_the_homes_own_did(tmp_path):
     """Each month a fortnight is booked for the next, and the work then takes three weeks."""
     files, header = {"2024-01/units.csv": UNITS}, "unit,start,end,state,event_id\n"
     for month in range(1, 12):
-        done = f"A,2024-{month:02d}-01,2024-{month:02d}-22,planned,{month}\n"
-        booked = f"A,2024-{month + 1:02d}-01,2024-{month + 1:02d}-15,planned,{month + 1}\n"
+        done = f"A,2024-{month:02d}-08,2024-{month:02d}-29,planned,{month}\n"
+        booked = f"A,2024-{month + 1:02d}-08,2024-{month + 1:02d}-22,planned,{month + 1}\n"
         files[f"2024-{month:02d}/e.csv"] = header + done + booked
     made = tables(make_home(tmp_path, files), "forecast_availability", "forecast_daily")
     december = made["forecast_availability"].iloc[0]
     assert december.booked_hours == pytest.approx(336)
-    day = made["forecast_daily"].query("scope == 'all' and day.dt.day == 18").iloc[0]
+    day = made["forecast_daily"].query("scope == 'all' and day.dt.day == 25").iloc[0]
     assert day.booked_mw == 0 and 400 < day.expected_mw < 620
 
 
