@@ -21,7 +21,7 @@ from schemas.extracts import OUTAGE_STATES
 
 
 def _hours(description: str, source: str = "state") -> Number:
-    return number(description, ge=0, derived_from=f"timeline.start timeline.end timeline.{source}")
+    return number(description, ge=0)
 
 
 class _Hours(Schema):
@@ -48,20 +48,15 @@ class _Hours(Schema):
         "The part of forced_derated_hours that fell in reserve.", "forced_derating"
     )
     seasonal_derated_hours: Number = number(
-        "Equivalent hours lost while available, as dependable_mw is below capacity_mw.",
-        ge=0,
-        derived_from="timeline.state units.dependable_mw units.capacity_mw",
+        "Equivalent hours lost while available, as dependable_mw is below capacity_mw.", ge=0
     )
     failures: Count = count(
         "Entries into forced outage from service or reserve. Empty if the source gives no causes.",
         ge=0,
         nullable=True,
-        derived_from="timeline.failure",
     )
-    outage_count: Count = count(
-        "Outages of any kind that began.", ge=0, derived_from="timeline.state"
-    )
-    starts: Count = count("Entries into service.", ge=0, derived_from="timeline.state")
+    outage_count: Count = count("Outages of any kind that began.", ge=0)
+    starts: Count = count("Entries into service.", ge=0)
     eaf_pct: Number = percent("Equivalent availability factor.")
     efor_pct: Number = percent(
         "Equivalent forced outage rate. Empty with no service or forced hours, or no causes.",
@@ -74,12 +69,7 @@ class _Hours(Schema):
     fof_pct: Number = percent("Forced outage factor. Empty with no causes.", nullable=True)
     mof_pct: Number = percent("Maintenance outage factor. Empty with no causes.", nullable=True)
     pof_pct: Number = percent("Planned outage factor. Empty with no causes.", nullable=True)
-    failed_starts: Count = count(
-        "Starts that failed. Empty with no causes.",
-        ge=0,
-        nullable=True,
-        derived_from="timeline.failed_start",
-    )
+    failed_starts: Count = count("Starts that failed. Empty with no causes.", ge=0, nullable=True)
     starting_reliability_pct: Number = percent(
         "The share of attempted starts that succeeded. Empty with none, or no causes.",
         nullable=True,
@@ -87,7 +77,6 @@ class _Hours(Schema):
     capacity_factor_pct: Number = number(
         "Generation as a share of capacity times hours, in the periods that give it. Else empty.",
         nullable=True,
-        derived_from="performance.generation_mwh units.capacity_mw",
     )
 
     @pa.dataframe_check(error="the hours of all states do not add up to the period")
@@ -99,12 +88,7 @@ class _Hours(Schema):
 
 class _UnitHours(_Hours):
     unit: Text = text("The unit.")
-    mean_capacity_mw: Number = number(
-        "Its capacity in the period, if known.",
-        gt=0,
-        nullable=True,
-        derived_from="units.capacity_mw capacities.capacity_mw",
-    )
+    mean_capacity_mw: Number = number("Its capacity in the period, if known.", gt=0, nullable=True)
 
 
 class _FleetHours(_Hours):
@@ -130,7 +114,7 @@ class YearlyAvailability(_UnitHours):
         name = "availability_yearly"
         unique = ["unit", "year"]
 
-    year: Count = count("The calendar year.", derived_from="timeline.month")
+    year: Count = count("The calendar year.")
 
 
 class MonthlyFleetAvailability(_FleetHours):
@@ -150,4 +134,4 @@ class YearlyFleetAvailability(_FleetHours):
         name = "fleet_availability_yearly"
         unique = ["fleet", "year"]
 
-    year: Count = count("The calendar year.", derived_from="timeline.month")
+    year: Count = count("The calendar year.")

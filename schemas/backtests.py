@@ -49,11 +49,7 @@ class _Score(Schema):
         "log_loss, brier, deviance, mae, mse, calibration_error, coverage, below_lower (the share "
         "of outcomes below the interval), or bias (the mean forecast less the mean outcome)."
     )
-    score: Number = number(
-        "The metric's value.",
-        derived_from="backtest_predictions.predicted backtest_predictions.observed "
-        "backtest_predictions.weight",
-    )
+    score: Number = number("The metric's value.")
     n: Count = count("Cases scored.", ge=0)
 
 

@@ -90,10 +90,7 @@ class ElementForecast(Vintage):
     element: Text = text("The element.")
     horizon_hours: Count = count("Service hours ahead.", ge=0)
     unit: Text = text("The unit whose service ages it.", nullable=True)
-    failure_probability: Number = fraction(
-        "Chance that it has failed by then, counted from new.",
-        derived_from="element_records.stress element_records.strength load_mode_records.hours",
-    )
+    failure_probability: Number = fraction("Chance that it has failed by then, counted from new.")
     conditional_probability: Number = fraction("The same, given that it is whole at as_of.")
 
 
@@ -106,7 +103,7 @@ class SectionRisk(Vintage, Sourced):
 
     element: Text = text("The element.")
     section: Text = text("The section and limit state.")
-    service_hours: Number = number("Hours run in all modes.", ge=0, derived_from="timeline.state")
+    service_hours: Number = number("Hours run in all modes.", ge=0)
     reduced_hours: Number = number("Their nominal equivalent, if it creeps.", ge=0, nullable=True)
     stress: Number = number("Mean stress in the nominal mode.", gt=0)
     strength: Number = number("Mean strength. Empty if it creeps and is new.", nullable=True)

@@ -25,7 +25,7 @@ class Series(Schema):
         unique = ["series_id"]
 
     series_id: Count = count("Its number, from 0.")
-    series: Text = text("Its name.", derived_from="runs.unit runs.component units.fleet")
+    series: Text = text("Its name.")
     series_kind: Text = text("unit, component or fleet.", isin=SERIES_KINDS)
     measure: Text = text("time_to_failure or time_to_repair.")
 
@@ -37,7 +37,7 @@ class Duration(Schema):
         name = "durations"
 
     series_id: Count = count("The series.")
-    hours: Number = number("Age at its end.", ge=0, derived_from="runs.service_hours outages.hours")
+    hours: Number = number("Age at its end.", ge=0)
     entry_hours: Number = number("Age at which the window began.", ge=0)
     failed: Flag = flag("Whether it is complete. Else it is censored.")
     age_known: Flag = flag("False if it was under way when observation began.")
@@ -61,7 +61,7 @@ class OfSeries(Vintage):
 
 
 def _hours(description: str) -> Number:
-    return number(description, ge=0, nullable=True, derived_from="durations.hours")
+    return number(description, ge=0, nullable=True)
 
 
 class SeriesStatistic(OfSeries):
@@ -88,16 +88,10 @@ class SeriesStatistic(OfSeries):
     p75_hours: Number = _hours("Its upper quartile.")
     p90_hours: Number = _hours("Its 90th percentile.")
     trend_statistic: Number = number(
-        "Laplace's statistic. Above 0, the durations are getting shorter.",
-        nullable=True,
-        derived_from="durations.position",
+        "Laplace's statistic. Above 0, the durations are getting shorter.", nullable=True
     )
-    trend_p_value: Number = fraction(
-        "Two-sided p-value of the Laplace test.", nullable=True, derived_from="durations.position"
-    )
-    mil_hdbk_p_value: Number = fraction(
-        "The same of the MIL-HDBK-189 test.", nullable=True, derived_from="durations.position"
-    )
+    trend_p_value: Number = fraction("Two-sided p-value of the Laplace test.", nullable=True)
+    mil_hdbk_p_value: Number = fraction("The same of the MIL-HDBK-189 test.", nullable=True)
     note: Text = text("Why figures are empty.", nullable=True)
 
 
@@ -112,7 +106,7 @@ class SurvivalPoint(Schema):
     measure: Text = text("time_to_failure or time_to_repair.")
     hours: Number = number("Age at the step.", ge=0)
     at_risk: Count = count("Durations under observation at that age.", ge=0)
-    survival: Number = fraction("Share that lasts longer.", derived_from="durations.failed")
+    survival: Number = fraction("Share that lasts longer.")
     lower: Number = fraction("Lower end of its 90% interval.", nullable=True)
     upper: Number = fraction("Upper end of its 90% interval.", nullable=True)
 

@@ -25,9 +25,7 @@ class _OfRunningUnit(Vintage):
     state: Text = text(
         "The unit's state at as_of. If it is down, this is from its next start.", isin=STATES
     )
-    running_hours: Number = number(
-        "Service since its last outage.", ge=0, derived_from="runs.service_hours"
-    )
+    running_hours: Number = number("Service since its last outage.", ge=0)
     running_hours_known: Flag = flag(
         "False if no outage was seen, so that it has run at least that long."
     )
@@ -43,9 +41,7 @@ class OutageForecast(_OfRunningUnit):
 
     horizon_hours: Count = count("Service hours ahead.", gt=0)
     probability: Number = fraction(
-        "Chance of a failure within them, if nothing else stops the unit.",
-        nullable=True,
-        derived_from="runs.service_hours runs.failed",
+        "Chance of a failure within them, if nothing else stops the unit.", nullable=True
     )
     lower: Number = fraction("Lower end of its 90% interval.", nullable=True)
     upper: Number = fraction("Upper end of its 90% interval.", nullable=True)
@@ -58,18 +54,8 @@ class ResidualLifeForecast(_OfRunningUnit):
         name = "forecast_residual_life"
         unique = ["as_of", "unit"]
 
-    mean_hours: Number = number(
-        "Mean service hours to go.",
-        ge=0,
-        nullable=True,
-        derived_from="runs.service_hours runs.failed",
-    )
-    median_hours: Number = number(
-        "Median service hours to go.",
-        ge=0,
-        nullable=True,
-        derived_from="runs.service_hours runs.failed",
-    )
+    mean_hours: Number = number("Mean service hours to go.", ge=0, nullable=True)
+    median_hours: Number = number("Median service hours to go.", ge=0, nullable=True)
     mean_lower_hours: Number = number("Lower end of the mean's 90% interval.", ge=0, nullable=True)
     mean_upper_hours: Number = number("Upper end of the mean's 90% interval.", ge=0, nullable=True)
     median_lower_hours: Number = number(
@@ -94,7 +80,6 @@ class OutageCountForecast(Vintage):
         "Expected failures, allowing for an outage under way, bookings and retirement.",
         ge=0,
         nullable=True,
-        derived_from="availability_monthly.failures",
     )
     lower: Number = number("Lower end of the count's 90% prediction interval.", ge=0, nullable=True)
     upper: Number = number("Upper end of the count's 90% prediction interval.", ge=0, nullable=True)
@@ -110,17 +95,13 @@ class UsualCount(Schema):
     id: Count = count("The unit's number.")
     month: Date = date("First day of the month.")
     model: Text = text("The selected model.")
-    mean: Number = number(
-        "The count's mean.", nullable=True, derived_from="availability_monthly.failures"
-    )
-    variance: Number = number(
-        "Its variance.", nullable=True, derived_from="availability_monthly.failures"
-    )
+    mean: Number = number("The count's mean.", nullable=True)
+    variance: Number = number("Its variance.", nullable=True)
     note: Text = text("Why another model stands in, or why there is no forecast.", nullable=True)
 
 
 def megawatts(description: str) -> Number:
-    return number(description, ge=0, derived_from="timeline.state units.capacity_mw")
+    return number(description, ge=0)
 
 
 class CapacityForecast(Vintage):
@@ -175,9 +156,7 @@ class Alert(Vintage):
     fleet: Text = text("Its fleet.")
     origin: Date = date("The month end at which the forecast was made.")
     months: Count = count("Months from then to as_of.", ge=1)
-    observed: Count = count(
-        "Failures in those months.", ge=1, derived_from="availability_monthly.failures"
-    )
+    observed: Count = count("Failures in those months.", ge=1)
     expected: Number = number("Failures that the champion forecast.", ge=0)
     p_value: Number = fraction("Chance of so many or more, by that forecast.")
     q_value: Number = fraction(

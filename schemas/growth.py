@@ -76,8 +76,7 @@ class GrowthForecast(_OfGrowthModel):
 
     stage: Count = count("The stage, numbered as in the extract.")
     reliability: Number = fraction(
-        "Chance that a trial succeeds; for tests in hours, of running mission_hours unfailed.",
-        derived_from="stage_records.trials stage_records.successes stage_records.failures",
+        "Chance that a trial succeeds; for tests in hours, of running mission_hours unfailed."
     )
     lower: Number = fraction("Lower end of its 90% interval.")
     upper: Number = fraction("Upper end of its 90% interval.")
@@ -114,7 +113,7 @@ class LifeCyclePhase(Vintage, PhaseRecord, Sourced):
         name = "life_cycles"
         unique = ["as_of", "series", "start_years"]
 
-    start_years: Number = number("When it begins.", ge=0, derived_from="phase_records.years")
+    start_years: Number = number("When it begins.", ge=0)
     end_years: Number = number("When it ends.", ge=0)
     reliability_at_start: Number = fraction("Reliability after the drop on entry.")
     reliability_at_end: Number = fraction("Reliability when it ends.")

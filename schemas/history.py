@@ -100,9 +100,7 @@ class HistoryPiece(Versioned):
     run: Ordinal = ordinal("The run's number among its unit's.")
     service_before_hours: Number = _hours("that the unit served before the run")
     entry_hours: Number = number("The run's age when the piece began.", ge=0)
-    running_hours: Number = number(
-        "Its age when the piece ended.", ge=0, derived_from="runs.service_hours"
-    )
+    running_hours: Number = number("Its age when the piece ended.", ge=0)
     failed: Flag = flag("Whether the piece ended in a failure.")
     age_known: Flag = flag("False for a run already under way when observation began.")
     after_failure: Flag = flag("Whether a forced outage ended the run before.")

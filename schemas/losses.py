@@ -45,16 +45,9 @@ class Loss(Schema):
         "How many began to cost capacity in the month. One that lasts longer is counted once.",
         ge=0,
     )
-    equivalent_hours: Number = number(
-        "Hours times the share of capacity lost.",
-        ge=0,
-        derived_from="timeline.start timeline.end timeline.state events.lost_fraction",
-    )
+    equivalent_hours: Number = number("Hours times the share of capacity lost.", ge=0)
     mwh: Number = number(
-        "Capacity times equivalent_hours. Empty without a capacity.",
-        ge=0,
-        nullable=True,
-        derived_from="timeline.start timeline.end events.lost_fraction units.capacity_mw",
+        "Capacity times equivalent_hours. Empty without a capacity.", ge=0, nullable=True
     )
 
 
@@ -125,11 +118,11 @@ class ForecastChange(Vintage):
 
 
 def _figure(description: str, source: str) -> Number:
-    return number(description, nullable=True, derived_from=source)
+    return number(description, nullable=True)
 
 
 def _percent(description: str, source: str) -> Number:
-    return percent(description, nullable=True, derived_from=source)
+    return percent(description, nullable=True)
 
 
 _AHEAD, _PAST = "forecast_availability", "availability_monthly"
@@ -153,25 +146,11 @@ class UnitSummary(Vintage):
     state: Text = text(
         "Its state at the end of as_of. Empty if it is not active.", isin=STATES, nullable=True
     )
-    down_since: Instant = instant(
-        "Start of the outage under way, in UTC.",
-        nullable=True,
-        derived_from="forecast_return.since",
-    )
-    down_for: Text = text(
-        "That outage's component.", nullable=True, derived_from="forecast_return.component"
-    )
+    down_since: Instant = instant("Start of the outage under way, in UTC.", nullable=True)
+    down_for: Text = text("That outage's component.", nullable=True)
     expected_end: Instant = instant("Its source's estimate of the end, in UTC.", nullable=True)
-    back_median: Instant = instant(
-        "When it is as likely as not to be back, in UTC.",
-        nullable=True,
-        derived_from="forecast_return.median_hours",
-    )
-    back_p90: Instant = instant(
-        "When it is back nine times in ten, in UTC.",
-        nullable=True,
-        derived_from="forecast_return.p90_hours",
-    )
+    back_median: Instant = instant("When it is as likely as not to be back, in UTC.", nullable=True)
+    back_p90: Instant = instant("When it is back nine times in ten, in UTC.", nullable=True)
     derated_pct: Number = _percent(
         "Share of capacity that deratings took at the end of as_of. 0 while it is down.",
         "timeline.forced_derating timeline.planned_derating",
@@ -185,38 +164,24 @@ class UnitSummary(Vintage):
         "The loss that one such month in ten exceeds.", f"{_AHEAD}.forced_mwh_p90"
     )
     next_month_failure_probability: Number = fraction(
-        "Chance of a failure in that month.",
-        nullable=True,
-        derived_from=f"{_AHEAD}.failure_probability",
+        "Chance of a failure in that month.", nullable=True
     )
     next_month_eaf_pct: Number = _percent("EAF expected in that month.", f"{_AHEAD}.eaf_pct")
     change_hours: Number = _figure(
         "How next_month_forced_hours changed since a month before.", "forecast_changes.change_hours"
     )
     change_mwh: Number = _figure("The same in MWh.", "forecast_changes.change_mwh")
-    change_reason: Text = text(
-        "The largest reason for that change.",
-        nullable=True,
-        derived_from="forecast_changes.explanation",
-    )
-    booked_start: Instant = instant(
-        "Start of its next booked outage, in UTC.", nullable=True, derived_from="bookings.start"
-    )
-    booked_end: Instant = instant("Its end, in UTC.", nullable=True, derived_from="bookings.end")
+    change_reason: Text = text("The largest reason for that change.", nullable=True)
+    booked_start: Instant = instant("Start of its next booked outage, in UTC.", nullable=True)
+    booked_end: Instant = instant("Its end, in UTC.", nullable=True)
     ahead_forced_mwh: Number = _figure("Forced loss expected ahead.", f"{_AHEAD}.forced_mwh")
     ahead_failures: Number = _figure("Failures expected ahead.", "forecast_outage_count.expected")
     ahead_eaf_pct: Number = _percent("EAF expected ahead.", f"{_AHEAD}.eaf_pct")
     ahead_eford_pct: Number = _percent("EFORd expected ahead.", "adequacy_units.eford_pct")
-    eaf_year: Count = count(
-        "The first calendar year of its rows in forecast_eaf.",
-        nullable=True,
-        derived_from="forecast_eaf.year",
-    )
+    eaf_year: Count = count("The first calendar year of its rows in forecast_eaf.", nullable=True)
     year_eaf_pct: Number = _percent("The selected forecast of that year.", "forecast_eaf.eaf_pct")
     past_hours: Number = _figure("Hours observed in the past year.", f"{_PAST}.period_hours")
-    past_failures: Count = count(
-        "Failures in them.", ge=0, nullable=True, derived_from=f"{_PAST}.failures"
-    )
+    past_failures: Count = count("Failures in them.", ge=0, nullable=True)
     past_lost_mwh: Number = _figure("Energy lost in them, for any reason.", "losses.mwh")
     past_eaf_pct: Number = _percent("EAF in them.", f"{_PAST}.eaf_pct")
     past_forced_pct: Number = _percent(
@@ -238,8 +203,7 @@ class UnitSummary(Vintage):
     costliest_component: Text = text(
         "The named component that cost it most in the past year, apart from planned work.",
         nullable=True,
-        derived_from="losses.component",
     )
     costliest_component_mwh: Number = _figure("What that cost.", "losses.mwh")
-    alert: Flag = flag("Whether it is in the table alerts.", derived_from="alerts.unit")
+    alert: Flag = flag("Whether it is in the table alerts.")
     note: Text = text("Why a forecast is empty.", nullable=True)

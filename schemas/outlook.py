@@ -32,9 +32,7 @@ def _amount(description: str, **options: Any) -> Number:
 
 
 def unavailable(description: str) -> Number:
-    return _amount(
-        description, derived_from="history_stops.depth history_stops.end units.capacity_mw"
-    )
+    return _amount(description)
 
 
 class _Rates(Vintage):
@@ -68,10 +66,7 @@ class AvailabilityForecast(_Rates):
     scheduled_hours: Number = _amount(
         "Hours lost to planned and maintenance outages and deratings."
     )
-    booked_hours: Number = _amount(
-        "Hours in bookings, as they are written and before any slip.",
-        derived_from="bookings.start bookings.end",
-    )
+    booked_hours: Number = _amount("Hours in bookings, as they are written and before any slip.")
     unclassified_hours: Number = _amount("Hours lost to outages and deratings of unknown cause.")
     forced_mwh: Number = _amount("Capacity times forced and forced derated hours.", nullable=True)
     forced_mwh_p90: Number = _amount(
@@ -94,7 +89,7 @@ class AvailabilityForecast(_Rates):
 class _UnderWay(Vintage):
     unit: Text = text("The unit.")
     state: Text = text("The kind of outage or derating.", isin=OUTAGE_STATES)
-    since: Instant = instant("Its start, in UTC.", derived_from="history_stops.start")
+    since: Instant = instant("Its start, in UTC.")
     expected_end: Instant = instant("Its source's latest estimate, in UTC.", nullable=True)
     component: Text = text("The equipment concerned.", nullable=True)
     model: Text = text(
@@ -125,7 +120,7 @@ class DeratingForecast(_UnderWay):
         unique = ["as_of", "unit", "derating", "horizon_hours"]
 
     derating: Count = count("Its number among the unit's deratings, oldest first.", ge=1)
-    lost_fraction: Number = fraction("Share of capacity lost.", derived_from="history_stops.depth")
+    lost_fraction: Number = fraction("Share of capacity lost.")
 
 
 class UnavailableForecast(Vintage):

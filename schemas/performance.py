@@ -54,7 +54,6 @@ class Performance(Sourced, _Reported):
     capacity_factor_pct: Number = number(
         "Generation as a share of capacity times the period's hours. Empty without either.",
         nullable=True,
-        derived_from="performance_records.generation_mwh units.capacity_mw",
     )
 
 
@@ -69,8 +68,7 @@ class EafYear(Schema):
     series_kind: Text = text("Which of these.", isin=SERIES_KINDS)
     year: Count = count("The calendar year.")
     eaf_pct: Number = percent(
-        "Equivalent availability factor. A component's counts only the losses that it caused.",
-        derived_from="performance_records.eaf_pct availability_yearly.eaf_pct",
+        "Equivalent availability factor. A component's counts only the losses that it caused."
     )
     age: Number = number("Age in years: as reported, else from commissioning or the first year.")
     outage_count: Count = count("Outages in the year, where known.", ge=0, nullable=True)
@@ -88,7 +86,7 @@ class _EafForecast(Vintage):
     selected: Flag = flag(
         "Whether it is the forecast to use: the outlook where there is one, else the champion."
     )
-    eaf_pct: Number = percent("The forecast.", derived_from="eaf_history.eaf_pct")
+    eaf_pct: Number = percent("The forecast.")
     lower: Number = percent("Lower end of its 90% prediction interval.")
     upper: Number = percent("Upper end of its 90% prediction interval.")
     interval_basis: Text = text(

@@ -14,7 +14,6 @@ class _Booked(Schema):
     lost_fraction: Number = fraction(
         "Share of capacity lost: 1 for an outage. Empty for a derating of a unit with no capacity.",
         nullable=True,
-        derived_from="event_records.derate_mw event_records.power_pct units.capacity_mw",
     )
     event_id: Text = text("The source's identifier.", nullable=True)
 

@@ -28,7 +28,7 @@ class CumulativeFailures(Schema):
     fleet: Text = text("The fleet.")
     hours: Number = number("Service hours since each unit's fit window began.", ge=0)
     at_risk: Count = count("Units observed for so long.", ge=1)
-    mean: Number = number("Failures per unit by then.", ge=0, derived_from="runs.failed")
+    mean: Number = number("Failures per unit by then.", ge=0)
     lower: Number = number("Lower end of its 90% interval.", ge=0)
     upper: Number = number("Upper end of its 90% interval.", ge=0)
 
@@ -70,7 +70,7 @@ class MaintenanceAge(OfSeries):
 
 
 def _of_components(constructor: Any, description: str, **options: Any) -> Any:
-    return constructor(description, derived_from="outages.component", **options)
+    return constructor(description, **options)
 
 
 class NextComponentForecast(Vintage):

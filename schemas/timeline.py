@@ -89,7 +89,6 @@ class Event(Sourced):
         "Share of capacity lost: 1 for an outage, less for a derating. Empty for a derating of a "
         "unit with no capacity.",
         nullable=True,
-        derived_from="event_records.derate_mw event_records.power_pct units.capacity_mw",
     )
     component: Text = text("The equipment concerned.", nullable=True)
     cause: Text = text("Cause code or free text.", nullable=True)
@@ -103,9 +102,7 @@ class Event(Sourced):
         "The source's newest estimate of the end, as known at as_of, in UTC.", nullable=True
     )
     later_end: Instant = instant(
-        "An end after as_of that a delivery up to that month already gives, in UTC.",
-        nullable=True,
-        derived_from="event_records.end",
+        "An end after as_of that a delivery up to that month already gives, in UTC.", nullable=True
     )
     known_at: Instant = instant(
         "When the event first became known as it stands here, in UTC. The time rules say how that "
@@ -192,14 +189,12 @@ class Segment(Schema):
     previous_state: Text = text(
         'The state before: "new" at commissioning, and empty after unobserved time.', nullable=True
     )
-    failure: Flag = flag("Whether it begins with a failure.", derived_from="events.state")
+    failure: Flag = flag("Whether it begins with a failure.")
     causes_known: Flag = flag("Whether the source tells forced outages from others.")
-    forced_derating: Number = fraction(
-        "Share of capacity lost.", derived_from="events.lost_fraction"
-    )
-    maintenance_derating: Number = fraction("Share lost.", derived_from="events.lost_fraction")
-    planned_derating: Number = fraction("Share lost.", derived_from="events.lost_fraction")
-    unclassified_derating: Number = fraction("Share lost.", derived_from="events.lost_fraction")
+    forced_derating: Number = fraction("Share of capacity lost.")
+    maintenance_derating: Number = fraction("Share lost.")
+    planned_derating: Number = fraction("Share lost.")
+    unclassified_derating: Number = fraction("Share lost.")
     reported_state: Text = text("The state, with excluded outages as outages.", isin=STATES)
     forced_began: Flag = flag("Whether reported_state turns to forced.")
     failed_start: Flag = flag("Whether it begins with a failed start.")
@@ -220,7 +215,7 @@ class Run(Schema):
     unit: Text = text("The unit.")
     start: Instant = instant("Start, in UTC.")
     end: Instant = instant("End, in UTC.")
-    service_hours: Number = number("Its length.", ge=0, derived_from="timeline.start timeline.end")
+    service_hours: Number = number("Its length.", ge=0)
     service_before_hours: Number = number("The unit's observed service before it began.", ge=0)
     entry_hours: Number = number(
         "Its age when the fit window began. Empty if it is outside the window, or tells nothing.",
@@ -229,14 +224,9 @@ class Run(Schema):
     )
     age_known: Flag = flag("False for a run already under way when observation began.")
     causes_known: Flag = flag("Whether the source tells forced outages from others.")
-    failed: Flag = flag(
-        "Whether a failure ended it. Else it is censored.", derived_from="timeline.failure"
-    )
+    failed: Flag = flag("Whether a failure ended it. Else it is censored.")
     ended_by: Text = text(
-        "The state that ended it. Empty if observation ended first.",
-        isin=STATES,
-        nullable=True,
-        derived_from="timeline.state",
+        "The state that ended it. Empty if observation ended first.", isin=STATES, nullable=True
     )
     component: Text = text("The equipment that ended it.", nullable=True)
     source_file: Text = text("The extract of the event that ended it.", nullable=True)
@@ -254,7 +244,7 @@ class Outage(Schema):
     start: Instant = instant("Start, in UTC.")
     end: Instant = instant("End, or the end of observation, in UTC. See ended_at and open.")
     state: Text = text("The outage state.", isin=OUTAGE_STATES)
-    hours: Number = number("Its length.", ge=0, derived_from="timeline.start timeline.end")
+    hours: Number = number("Its length.", ge=0)
     service_before_hours: Number = number("The unit's observed service before it began.", ge=0)
     failure: Flag = flag("Whether it began with a failure.")
     restored: Flag = flag("Whether it was seen to end in service or reserve.")
@@ -263,13 +253,11 @@ class Outage(Schema):
     source_file: Text = text("The extract of its first event.")
     source_row: Count = count("Line or row in that extract.")
     open: Flag = flag(
-        "Whether it is still under way at the latest as_of, so that end and hours are not final.",
-        derived_from="events.end",
+        "Whether it is still under way at the latest as_of, so that end and hours are not final."
     )
     ended_at: Instant = instant(
         "Its real end, in UTC. Empty if it is open, or if observation stopped before it did.",
         nullable=True,
-        derived_from="timeline.end",
     )
 
 

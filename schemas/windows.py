@@ -55,7 +55,7 @@ class OfWindow(Schema):
 
 
 def _compared(description: str) -> Number:
-    return number(description, ge=0, nullable=True, derived_from="life_tables.failures")
+    return number(description, ge=0, nullable=True)
 
 
 class Window(OfWindow):
@@ -74,13 +74,10 @@ class Window(OfWindow):
         "Where its extract divides the graphical fit's two lines. If empty, that is searched for.",
         gt=0,
         nullable=True,
-        derived_from="failure_count_records.split_hours",
     )
     closed: Flag = flag("Whether it has ended. Only then is a mixture fitted.")
     hours: Number = number("Its length. For a unit, service hours.", ge=0)
-    failures: Count = count(
-        "Failures in it.", ge=0, derived_from="runs.failed failure_counts.failures"
-    )
+    failures: Count = count("Failures in it.", ge=0)
     rate_ratio: Number = _compared(
         "Its failures per hour over the window before's, if both have any."
     )
@@ -99,9 +96,7 @@ class LifeTableRow(OfWindow):
 
     from_hours: Number = number("Start of the interval, from the window's start.", ge=0)
     to_hours: Number = number("End of the interval.", gt=0)
-    failures: Count = count(
-        "Failures in it.", ge=0, derived_from="runs.failed failure_counts.failures"
-    )
+    failures: Count = count("Failures in it.", ge=0)
     suspensions: Count = count("Items withdrawn in it.", ge=0)
     remaining: Count = count("Failures and suspensions still to come after it.", ge=0)
     share: Number = number("f: the fall of reliability in it.")

@@ -23,7 +23,7 @@ from pipelines.backtests.unavailable import (
     coming_weeks,
     unavailable_rows,
 )
-from pipelines.core.stage import Context, Given, published, side, stage
+from pipelines.core.stage import Context, Given, private, published, stage
 from pipelines.forecasters.outlook.parts import loss_part_rows, loss_parts
 from pipelines.forecasters.protocol import of_models
 from pipelines.history.known import READS, SETTINGS, KnownHistory
@@ -49,7 +49,12 @@ from schemas.losses import LossParts
         published(UnavailableBacktest),
         published(LaterWeeksBacktest),
         published(CapacityBacktest),
-        side(LossParts, "earlier_loss_parts"),
+        private(
+            LossParts,
+            "earlier_loss_parts",
+            ordered=False,
+            description="The parts of the forced loss that last month's end would have forecast.",
+        ),
     ],
 )
 def backtest_models(context: Context) -> Iterator[Given]:

@@ -49,11 +49,6 @@ _CHECKS = (
 @stage(
     reads=["backtest_predictions"],
     writes=[published(BacktestScore, *_CHECKS), published(CalibrationBin)],
-    figures_from=[
-        "backtest_predictions.predicted",
-        "backtest_predictions.observed",
-        "backtest_predictions.weight",
-    ],
 )
 def score_backtests(context: Context) -> dict[str, pd.DataFrame]:
     """Score every model against its baseline, on the cases that both forecast."""

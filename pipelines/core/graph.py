@@ -26,6 +26,7 @@ class Graph:
         return [stage for stage in self.stages if stage.name in needed]
 
     def asset_of(self, table: str) -> str:
-        """The asset that stands for a table: itself, or the one that a side table travels with."""
-        is_side = self.outputs[table].role == "side"
-        return self.stage_of[table].assets[0].name if is_side else table
+        """Gives the table itself if it is an asset, or else the asset that it travels with."""
+        writes = self.stage_of[table].writes
+        before = writes[: writes.index(self.outputs[table]) + 1]
+        return [output.name for output in before if output.role != "side"][-1]

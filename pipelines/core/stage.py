@@ -41,7 +41,7 @@ class Output:
     """A table that a stage writes.
 
     One that is "published" or "private" is a Dagster asset. One that is "side" is not: it travels
-    with its stage's first asset.
+    with the asset that its stage lists before it.
     """
 
     name: str
@@ -56,8 +56,6 @@ class Output:
     # The columns that the stage may leave out, which are then empty. To omit another is a fault.
     may_omit: tuple[str, ...] = ()
     checks: tuple[Check, ...] = ()
-    # An earlier asset of the same stage, if the graph should show this one as derived from it.
-    after: str = ""
     description: str = ""
 
     @property
@@ -76,7 +74,7 @@ def private(schema: type[Schema], name: str = "", **options: Any) -> Output:
 
 
 def side(schema: type[Schema], name: str = "", **options: Any) -> Output:
-    """A table that later stages read, and that nobody would ask about."""
+    """A table that later stages read, and that belongs with the asset before it."""
     return Output(name or schema.table_name(), schema, "side", ordered=False, **options)
 
 
@@ -162,8 +160,8 @@ class Stage:
     writes: tuple[Output, ...]
     settings: tuple[str, ...]
     source: Callable[[Inputs], Source] | None
-    # For lineage: the columns, as "table.column", behind each figure that names none of its own.
-    figures_from: tuple[str, ...]
+    # Its asset group, which is the package that it is written in unless it names another.
+    group: str
 
     def run(
         self, context: Context, *sources: Source
@@ -175,11 +173,6 @@ class Stage:
     @property
     def name(self) -> str:
         return self.work.__name__
-
-    @property
-    def group(self) -> str:
-        """Its asset group, which is the package that it is written in."""
-        return self.work.__module__.split(".")[1]
 
     @property
     def description(self) -> str:
@@ -196,9 +189,11 @@ def stage(
     writes: Sequence[Output],
     settings: Sequence[str] = (),
     source: Callable[[Inputs], Source] | None = None,
-    figures_from: Sequence[str] = (),
+    group: str = "",
 ) -> Callable[[Work], Stage]:
-    tables = tuple(dict.fromkeys(reads))
-    return lambda work: Stage(
-        work, tables, tuple(writes), tuple(settings), source, tuple(figures_from)
-    )
+    def declared(work: Work) -> Stage:
+        own_group = group or work.__module__.split(".")[1]
+        tables = tuple(dict.fromkeys(reads))
+        return Stage(work, tables, tuple(writes), tuple(settings), source, own_group)
+
+    return declared

@@ -42,12 +42,21 @@ _DESCRIPTIONS = {
             description="The power law of availability growth, and its rivals.",
         ),
         side(ModelParameter, "eaf_parameters"),
-        side(UnitEafForecast, "eaf_of_units"),
+        private(
+            UnitEafForecast,
+            "eaf_of_units",
+            ordered=False,
+            description="Each model's EAF of each unit's coming years.",
+        ),
         side(SeriesEafForecast, "eaf_of_series"),
-        side(BacktestPrediction, "eaf_predictions"),
+        private(
+            BacktestPrediction,
+            "eaf_predictions",
+            ordered=False,
+            description="What past year ends would have forecast of EAF.",
+        ),
         side(ModelChoice, "eaf_choices"),
     ],
-    figures_from=["eaf_history.eaf_pct", "eaf_history.age"],
 )
 def fit_eaf(context: Context) -> dict[str, pd.DataFrame]:
     """Fit the power law and its rivals at every year end, and select each fleet's champion."""

@@ -32,7 +32,6 @@ FITTERS: dict[str, Callable[..., Any]] = {
         ),
         side(ModelParameter, "lifetime_parameters"),
     ],
-    figures_from=["durations.hours", "durations.entry_hours", "durations.failed"],
 )
 def fit_lifetimes(context: Context) -> dict[str, pd.DataFrame]:
     """Fit each distribution to each series by maximum likelihood."""

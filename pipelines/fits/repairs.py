@@ -30,7 +30,6 @@ _NO_EVENTS = "No unit has a run with known causes, so no model of repair is fitt
         side(ModelParameter, "repair_parameters"),
         published(CumulativeFailures),
     ],
-    figures_from=["runs.service_hours", "runs.failed"],
 )
 def fit_repairable_units(context: Context) -> dict[str, pd.DataFrame]:
     """Fit each unit's failures against its cumulative service, and average them by fleet."""

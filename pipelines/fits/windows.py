@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from pipelines.core.arrays.shards import shards_of
-from pipelines.core.stage import Context, Skipped, published, side, stage
+from pipelines.core.stage import Context, Skipped, private, published, side, stage
 from pipelines.fits.fit_rows import fit_rows, lowest_aic, parameter_rows
 from relmodels import Fit, lifetime
 from schemas.fits import OF_SOME_FITS, ModelFit, ModelParameter
@@ -20,12 +20,17 @@ _RENAMED = {"series": "series_id", "density": "density_per_hour", "hazard": "haz
     settings=["window_interval_hours"],
     writes=[
         published(Window),
-        published(FailureCount, after="windows"),
-        published(LifeTableRow, after="windows"),
-        side(ModelFit, "window_fits", may_omit=OF_SOME_FITS),
+        published(FailureCount),
+        published(LifeTableRow),
+        private(
+            ModelFit,
+            "window_fits",
+            may_omit=OF_SOME_FITS,
+            ordered=False,
+            description="Lifetime distributions of each window of counts.",
+        ),
         side(ModelParameter, "window_parameters"),
     ],
-    figures_from=["failure_count_records.failures", "runs.service_hours", "runs.failed"],
 )
 def fit_windows(context: Context) -> dict[str, pd.DataFrame]:
     """Tabulate each window between overhauls, fit it, and compare it with the one before."""

@@ -5,9 +5,9 @@ from schemas.performance import SeriesEafForecast, UnitEafForecast
 
 
 @stage(
+    group="summaries",
     reads=["eaf_of_units", "eaf_of_series", "eaf_of_this_year"],
-    writes=[published(UnitEafForecast), published(SeriesEafForecast, after="forecast_eaf")],
-    figures_from=["eaf_history.eaf_pct", "eaf_history.age"],
+    writes=[published(UnitEafForecast), published(SeriesEafForecast)],
 )
 def forecast_yearly_eaf(context: Context) -> None:
     """Give each model's EAF for the next three years, and select the outlook or the champion."""

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pipelines.core.stage import Context, Skipped, published, side, stage
+from pipelines.core.stage import Context, Skipped, private, published, stage
 from pipelines.records.undated import section_keys, sections_and_modes
 from relmodels import ArgumentError, strength
 from schemas.elements import ElementForecast, SectionRisk
@@ -18,18 +18,19 @@ _NEW = 1e9
 
 
 @stage(
+    group="studies",
     reads=["element_records", "load_mode_records", "timeline", "units"],
     settings=["element_horizons_hours", "element_target"],
     writes=[
         published(SectionRisk),
-        published(ElementForecast, after="element_sections"),
-        side(ModelFit, "element_fits", may_omit=OF_SOME_FITS),
-    ],
-    figures_from=[
-        "element_records.stress",
-        "element_records.strength",
-        "load_mode_records.stress",
-        "timeline.state",
+        published(ElementForecast),
+        private(
+            ModelFit,
+            "element_fits",
+            may_omit=OF_SOME_FITS,
+            ordered=False,
+            description="The models of each element's strength.",
+        ),
     ],
 )
 def forecast_elements(context: Context) -> dict[str, pd.DataFrame]:

@@ -4,7 +4,7 @@ import pandas as pd
 
 from pipelines.backtests.origins import OriginCache
 from pipelines.backtests.targets import rival_names
-from pipelines.core.stage import Context, published, side, stage
+from pipelines.core.stage import Context, private, published, side, stage
 from pipelines.forecasts.live import live_tables
 from pipelines.history.known import READS, SETTINGS, KnownHistory
 from schemas.fits import ModelFit, ModelParameter
@@ -12,13 +12,19 @@ from schemas.forecasts import OutageForecast, ResidualLifeForecast, UsualCount
 
 
 @stage(
+    group="failure_forecasts",
     reads=[*READS, "model_choices", "lifetime_fits"],
     settings=SETTINGS,
     writes=[
         published(OutageForecast),
         published(ResidualLifeForecast),
-        side(UsualCount),
-        side(ModelFit, "failure_fits"),
+        private(UsualCount, ordered=False),
+        private(
+            ModelFit,
+            "failure_fits",
+            ordered=False,
+            description="Each unit's models of its failures.",
+        ),
         side(ModelParameter, "candidate_parameters"),
     ],
 )

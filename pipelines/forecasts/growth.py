@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pipelines.core.settings import Settings
-from pipelines.core.stage import Context, Skipped, published, side, stage
+from pipelines.core.stage import Context, Skipped, private, published, side, stage
 from pipelines.fits.fit_rows import fit_rows, parameter_rows
 from pipelines.records.undated import current_records
 from relmodels import growth
@@ -33,20 +33,21 @@ Fitted = growth.GrowthFit | growth.MtbfFit
 
 
 @stage(
+    group="studies",
     reads=["stage_records"],
     settings=["mission_hours", "growth_target"],
     writes=[
         published(CurrentStage),
-        published(GrowthForecast, after="test_stages"),
-        published(GrowthPlan, after="forecast_growth"),
-        side(ModelFit, "growth_fits", may_omit=OF_SOME_FITS),
+        published(GrowthForecast),
+        published(GrowthPlan),
+        private(
+            ModelFit,
+            "growth_fits",
+            may_omit=OF_SOME_FITS,
+            ordered=False,
+            description="The models of reliability growth in testing.",
+        ),
         side(ModelParameter, "growth_parameters"),
-    ],
-    figures_from=[
-        "stage_records.trials",
-        "stage_records.successes",
-        "stage_records.hours",
-        "stage_records.failures",
     ],
 )
 def forecast_reliability_growth(context: Context) -> dict[str, pd.DataFrame]:

@@ -13,16 +13,7 @@ from schemas.growth import LifeCyclePhase
 _NAMES = {"stage": "phase", "start": "start_years", "end": "end_years"}
 
 
-@stage(
-    reads=["phase_records"],
-    writes=[published(LifeCyclePhase)],
-    figures_from=[
-        "phase_records.years",
-        "phase_records.modifications",
-        "phase_records.efficiency",
-        "phase_records.drop",
-    ],
-)
+@stage(group="studies", reads=["phase_records"], writes=[published(LifeCyclePhase)])
 def trace_life_cycles(context: Context) -> dict[str, pd.DataFrame]:
     """Join each scenario's five phases into one curve."""
     phases = current_records(context, "phase_records", "series", "phase")

@@ -28,14 +28,14 @@ _TOO_SLOWLY = "run to failure: the hazard rises too slowly for maintenance by ag
 
 
 @stage(
+    group="failure_forecasts",
     reads=["lifetime_fits", "series", "durations", "outages", "month_ends", "units"],
     settings=["preventive_cost", "failure_cost", "backtest_origins"],
     writes=[
         published(MaintenanceAge),
         published(NextComponentForecast),
-        published(NextComponentBacktest, after="forecast_next_component"),
+        published(NextComponentBacktest),
     ],
-    figures_from=["durations.hours", "durations.entry_hours", "durations.failed"],
 )
 def advise_maintenance(context: Context) -> dict[str, pd.DataFrame]:
     """Test every series for ageing, find the ages that pay, and rank each unit's components."""

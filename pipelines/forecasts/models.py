@@ -17,10 +17,11 @@ _FULLEST_FIRST = ", ".join(["log_likelihood is null", "statistic is null", *Mode
 
 
 @stage(
+    group="summaries",
     reads=[*_FITS, *_PARAMETERS],
     writes=[
         published(ModelFit, order_by=_FULLEST_FIRST),
-        published(ModelParameter, after="model_fits"),
+        published(ModelParameter),
     ],
 )
 def list_models(context: Context) -> None:

@@ -14,17 +14,8 @@ from pipelines.forecasts.outlook.weeks import forecast_days, forecast_weeks
 from pipelines.forecasts.summary.stage import summarise_units
 
 STAGES = (
-    forecast_failures,
-    forecast_months,
-    forecast_weeks,
-    forecast_days,
-    forecast_returns,
-    forecast_yearly_eaf,
-    explain_changes,
-    summarise_units,
-    advise_maintenance,
-    forecast_reliability_growth,
-    trace_life_cycles,
-    forecast_elements,
-    list_models,
+    *(forecast_reliability_growth, trace_life_cycles, forecast_elements),
+    *(forecast_failures, advise_maintenance),
+    *(forecast_months, forecast_weeks, forecast_days, forecast_returns),
+    *(forecast_yearly_eaf, explain_changes, summarise_units, list_models),
 )

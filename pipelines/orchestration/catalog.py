@@ -14,9 +14,17 @@ from pipelines.orchestration.assets import extracts_asset, stage_assets
 from pipelines.orchestration.graph import GRAPH
 from pipelines.orchestration.publishing import publishing_assets
 from pipelines.orchestration.resources import HomeResource, StoreResource, Watcher
-from pipelines.orchestration.specs import EXTRACTS
+from pipelines.orchestration.specs import EXTRACTS, inbox_spec
 from pipelines.orchestration.unattended import automation, upkeep
 from pipelines.orchestration.unattended.lost_runs import lost_runs
+
+# The open-source UI saves a selection only as a job, whose page draws just those assets.
+_SELECTIONS = {
+    "availability": "availability_monthly",
+    "lost_energy": "forecast_availability",
+    "chance_of_failure": "forecast_outage",
+    "risk_by_week": "forecast_adequacy",
+}
 
 
 def inbox_partitions(home: Home) -> dg.MonthlyPartitionsDefinition:
@@ -25,7 +33,10 @@ def inbox_partitions(home: Home) -> dg.MonthlyPartitionsDefinition:
     return dg.MonthlyPartitionsDefinition(start_date=first, fmt="%Y-%m", end_offset=1)
 
 
-def definitions_for(home: Home, watch: Watcher = nullcontext) -> dg.Definitions:
+def definitions_for(
+    home: Home, watch: Watcher = nullcontext, with_selections: bool = True
+) -> dg.Definitions:
+    """A command has no use for the saved selections, which take time to resolve."""
     months, place = inbox_partitions(home), HomeResource(path=str(home.root))
     extracts = dg.AssetSelection.assets(EXTRACTS)
     # Dagster logs a planned event for every asset in every month of a ranged run, which takes
@@ -40,6 +51,15 @@ def definitions_for(home: Home, watch: Watcher = nullcontext) -> dg.Definitions:
             description="Refit and publish. For a past vintage, set as_of of the resource store.",
         ),
     ]
+    jobs += [
+        dg.define_asset_job(
+            f"from_inbox_to_{name}",
+            dg.AssetSelection.assets(table).upstream() - extracts,
+            description=f"All that {table} is made from. It publishes nothing.",
+        )
+        for name, table in _SELECTIONS.items()
+        if with_selections
+    ]
     settings = load_settings(home)
     try:
         schedule = automation.monthly_schedule(settings)
@@ -49,6 +69,7 @@ def definitions_for(home: Home, watch: Watcher = nullcontext) -> dg.Definitions:
         ) from None
     return dg.Definitions(
         assets=[
+            inbox_spec(),
             extracts_asset(months, watch),
             *(stage_assets(stage, watch) for stage in GRAPH.stages),
             *publishing_assets(watch),

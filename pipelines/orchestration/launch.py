@@ -28,7 +28,7 @@ def launch(
     """The caller holds the home's lock. `on_start` is told each run's job and id."""
     home, parsed = inputs.home, Inbox(inputs).parsed
     changed = [file.month for file in inputs.files if file.month and not parsed.stored(file)]
-    definitions = definitions_for(home, watch)
+    definitions = definitions_for(home, watch, with_selections=False)
     config = {
         "resources": {
             "store": {"config": {"as_of": inputs.month, "as_known": bool(inputs.later_files)}}

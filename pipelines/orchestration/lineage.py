@@ -1,7 +1,17 @@
-"""What each asset and each of its columns comes from."""
+"""What each asset and each of its columns comes from.
 
-from collections.abc import Iterable
+The files in `columns/` name the sources of each table's columns. A column that they do not list
+names none. A key is one column, several with the same sources, or * for all that its source has.
+
+- `table.column` is a column of an asset that the stage reads, or of the extracts' records.
+- `table` alone is that table's column of the same name.
+- `.column` is another column of the same table, and stands for its sources. So does a column of
+  another table that the same stage writes.
+"""
+
+import tomllib
 from functools import cache
+from pathlib import Path
 
 from pipelines.core.stage import Output
 from pipelines.orchestration.graph import GRAPH
@@ -14,60 +24,41 @@ PROVENANCE = {
 Place = tuple[str, str]
 
 
-@cache
-def parents_of(asset: str) -> tuple[str, ...]:
-    """The assets from which the graph draws an edge to this one."""
-    if after := GRAPH.outputs[asset].after:
-        return (after,)
-    return nearest(map(GRAPH.asset_of, GRAPH.stage_of[asset].reads))
+def parents_of(asset: str) -> list[str]:
+    """Gives the assets that its stage reads, or whose side tables it reads."""
+    return list(dict.fromkeys(map(GRAPH.asset_of, GRAPH.stage_of[asset].reads)))
 
 
-def nearest(assets: Iterable[str]) -> tuple[str, ...]:
-    """Those that lie behind none of the others. An edge that a path implies would only clutter."""
-    distinct = tuple(dict.fromkeys(assets))
-    implied = {ancestor for asset in distinct for ancestor in _ancestors(asset)}
-    return tuple(asset for asset in distinct if asset not in implied)
-
-
-@cache
-def _ancestors(asset: str) -> frozenset[str]:
-    return frozenset(each for parent in parents_of(asset) for each in (parent, *_ancestors(parent)))
-
-
-@cache
 def column_sources(table: str, column: str) -> tuple[Place, ...]:
-    """The assets' columns behind this one. A side table is no asset, so it is looked through.
+    """Gives the columns of its parents that this one comes from.
 
-    The records of an extract are columns of the asset that holds them, as "table.column".
+    The records of the extracts are columns of the asset that holds them, as "table.column".
     """
-    found: list[Place] = []
-    for source, name in _direct_sources(table, column):
-        if GRAPH.outputs[source].role != "side":
-            found.append((source, name))
-        elif GRAPH.stage_of[source].reads:
-            found += column_sources(source, name)
+    sources: list[Place] = []
+    for source, name in declared_sources(table).get(column, ()):
+        if GRAPH.stage_of[source] is GRAPH.stage_of[table]:
+            sources += column_sources(source, name)
+        elif (asset := GRAPH.asset_of(source)) == source:
+            sources.append((source, name))
         else:
-            found.append((GRAPH.asset_of(source), f"{source}.{name}"))
-    return tuple(dict.fromkeys(found))
+            sources.append((asset, f"{source}.{name}"))
+    return tuple(dict.fromkeys(sources))
 
 
-def _direct_sources(table: str, name: str) -> list[Place]:
-    """A column comes from those that its schema names, else from its namesakes in the inputs.
-
-    A figure with neither comes from those that its stage names.
-    """
-    stage, column = GRAPH.stage_of[table], _columns(table).get(name)
-    if name == "as_of" or column is None:
-        return []
-    named, sql_type = column
-    upstream = {o.name for earlier in GRAPH.needed_for(stage.reads) for o in earlier.writes}
-    sources = [place for place in map(_place, named) if place[0] in upstream]
-    sources = sources or [(read, name) for read in stage.reads if name in _columns(read)]
-    return sources or [_place(source) for source in stage.figures_from if sql_type == "DOUBLE"]
+@cache
+def declared_sources(table: str) -> dict[str, list[Place]]:
+    """Gives each column's sources as the files name them."""
+    declared = {}
+    for key, sources in _declarations().get(table, {}).items():
+        columns = _names(table) & _names(sources) if key == "*" else key.split()
+        for column in columns:
+            parts = (source.partition(".") for source in sources.split())
+            declared[column] = [(other or table, name or column) for other, _, name in parts]
+    return declared
 
 
 def described_columns(output: Output) -> list[tuple[str, str, str, bool]]:
-    """Each column's name, type and description, and whether it may be empty."""
+    """Gives each column's name, type and description, and whether it may be empty."""
     columns = [
         (c.name, c.sql_type, c.description, c.nullable) for c in output.schema.table_columns()
     ]
@@ -76,13 +67,12 @@ def described_columns(output: Output) -> list[tuple[str, str, str, bool]]:
     return columns
 
 
+def _names(table: str) -> set[str]:
+    return {name for name, *_ in described_columns(GRAPH.outputs[table])}
+
+
 @cache
-def _columns(table: str) -> dict[str, tuple[tuple[str, ...], str]]:
-    output = GRAPH.outputs[table]
-    named = {column.name: column.derived_from for column in output.schema.table_columns()}
-    return {name: (named.get(name, ()), kind) for name, kind, *_ in described_columns(output)}
-
-
-def _place(source: str) -> Place:
-    table, column = source.split(".")
-    return table, column
+def _declarations() -> dict[str, dict[str, str]]:
+    files = sorted(Path(__file__).with_name("columns").glob("*.toml"))
+    parsed = (tomllib.loads(file.read_text(encoding="utf-8")) for file in files)
+    return {table: columns for each in parsed for table, columns in each.items()}

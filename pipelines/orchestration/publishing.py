@@ -8,10 +8,9 @@ import dagster as dg
 from pipelines.core.home import Home
 from pipelines.orchestration.assets import bring_up_to_date
 from pipelines.orchestration.graph import PUBLISHED
-from pipelines.orchestration.lineage import nearest
 from pipelines.orchestration.refit import is_published, publish_tables
 from pipelines.orchestration.resources import StoreResource, Watcher
-from pipelines.orchestration.specs import DATABASE, FRESH_DATA, asset_spec
+from pipelines.orchestration.specs import DATABASE, FRESH_DATA, INBOX, asset_spec
 from pipelines.orchestration.unattended.upkeep import freshness_of
 from pipelines.publish.completion import mark_presented
 
@@ -24,7 +23,7 @@ def publishing_assets(watch: Watcher) -> list[dg.AssetsDefinition]:
 
 def _database(watch: Watcher) -> dg.AssetsDefinition:
     description = "reliability.duckdb: every published table, renamed into place once it is whole."
-    tables = list(nearest([*PUBLISHED, "clock"]))
+    tables = [*PUBLISHED, "clock", INBOX]
 
     @dg.multi_asset(
         name="publish",
@@ -32,7 +31,7 @@ def _database(watch: Watcher) -> dg.AssetsDefinition:
         check_specs=[FRESH_DATA],
     )
     def publish(context: dg.AssetExecutionContext, store: StoreResource) -> dg.MaterializeResult:
-        bring_up_to_date(context, store, PUBLISHED)
+        earlier_run = bring_up_to_date(context, store, PUBLISHED)
         with watch("publish"):
             publish_tables(store.runner)
         path = store.runner.inputs.home.database
@@ -43,6 +42,7 @@ def _database(watch: Watcher) -> dg.AssetsDefinition:
                 "path": dg.MetadataValue.path(path),
                 "as_of": str(store.runner.inputs.as_of),
                 "megabytes": round(path.stat().st_size / 1e6, 1),
+                **earlier_run,
             },
         )
 
@@ -92,7 +92,7 @@ def _report(watch: Watcher) -> dg.AssetsDefinition:
 
     @dg.multi_asset(
         name="write_report",
-        specs=[asset_spec("report", "publish", description, [_PLOTS], kinds={"plotly"})],
+        specs=[asset_spec("report", "publish", description, [DATABASE, _PLOTS], kinds={"plotly"})],
     )
     def report(context: dg.AssetExecutionContext, store: StoreResource) -> dg.MaterializeResult:
         inputs, home = store.runner.inputs, _published_home(context, store)

@@ -10,7 +10,7 @@ from pipelines.core.stage import Output, Stage
 from pipelines.orchestration.freshness import STALE_AFTER_DAYS
 from pipelines.orchestration.lineage import Place, column_sources, described_columns, parents_of
 
-EXTRACTS = "extracts"
+INBOX, EXTRACTS = "inbox", "extracts"
 SCHEMA_CHECK = "schema"
 DATABASE = "reliability_duckdb"
 FRESH_DATA = dg.AssetCheckSpec(
@@ -22,6 +22,14 @@ FRESH_DATA = dg.AssetCheckSpec(
 _FRESHNESS = dg.FreshnessPolicy.time_window(
     fail_window=timedelta(days=45), warn_window=timedelta(days=35)
 )
+
+
+def inbox_spec() -> dg.AssetSpec:
+    """Dagster never calls an asset stale for a change in a month's partition, but does for this."""
+    description = (
+        "The files in the inbox. Its data version changes when a run sees any of them change."
+    )
+    return dg.AssetSpec(INBOX, group_name="ingest", description=description, kinds={"files"})
 
 
 def asset_spec(
@@ -62,7 +70,7 @@ def table_spec(stage: Stage, output: Output, code_version: str) -> dg.AssetSpec:
         output.name,
         stage.group,
         f"{output.description or output.schema.table_description()}\n\n{stage.description}",
-        list(parents_of(output.name)) or [EXTRACTS],
+        parents_of(output.name) or [INBOX, EXTRACTS],
         kinds={"duckdb" if output.published else "parquet"},
         code_version=code_version,
         metadata={

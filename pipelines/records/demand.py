@@ -20,7 +20,7 @@ _OTHER_MEASURE = 100
 
 @stage(
     reads=["demand_records", "request_records", "units", "coming_units"],
-    writes=[published(Demand), published(OverhaulRequest), side(Notice, "demand_warnings")],
+    writes=[published(Demand), side(Notice, "demand_warnings"), published(OverhaulRequest)],
 )
 def resolve_demand(context: Context) -> Given:
     """Let later deliveries of demand and of requests replace earlier ones."""

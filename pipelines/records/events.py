@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from pipelines.core.stage import Context, Given, published, side, stage
+from pipelines.core.stage import Context, Given, private, published, side, stage
 from pipelines.records.features import declare_features
 from pipelines.records.observed.holes import RARE_CHANCE, find_unreported_months
 from pipelines.records.ordering import EVENT_ORDER, events_in_order
@@ -26,21 +26,26 @@ from schemas.timeline import (
     settings=["count_silence_as_service", "backtest_origins"],
     writes=[
         published(Event),
+        side(Quarantine, "impossible_rows"),
+        side(Notice, "record_warnings"),
         published(SupersededEvent),
         published(
             Booking, order_by='unit, start, "end", state, source_file, source_sheet, source_row'
         ),
-        side(ExpectedEnd),
         side(BookingVersion),
-        side(LateReport, order_by="all"),
-        side(Coverage),
+        private(ExpectedEnd),
+        private(Coverage),
         side(EarlierCoverage),
         side(EarlierVersion, "coverage_versions"),
-        side(Event, "earlier_events", order_by=EVENT_ORDER),
-        side(EarlierVersion, "event_versions"),
         side(Unobserved),
-        side(Quarantine, "impossible_rows"),
-        side(Notice, "record_warnings"),
+        private(
+            Event,
+            "earlier_events",
+            order_by=EVENT_ORDER,
+            description="The events as past month ends knew them, of the units with late news.",
+        ),
+        side(EarlierVersion, "event_versions"),
+        side(LateReport, order_by="all"),
     ],
 )
 def resolve_events(context: Context) -> Iterator[Given]:

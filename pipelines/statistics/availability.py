@@ -63,15 +63,9 @@ _PERIOD_BITS = 20
     reads=["timeline", "units", "capacities", "performance"],
     writes=[
         published(MonthlyAvailability),
-        published(YearlyAvailability, after="availability_monthly"),
-        published(MonthlyFleetAvailability, after="availability_monthly"),
-        published(YearlyFleetAvailability, after="availability_yearly"),
-    ],
-    figures_from=[
-        "timeline.start",
-        "timeline.end",
-        "timeline.state",
-        *(f"timeline.{name}" for name in DERATINGS),
+        published(YearlyAvailability),
+        published(MonthlyFleetAvailability),
+        published(YearlyFleetAvailability),
     ],
 )
 def count_hours(context: Context) -> Iterator[Given]:

@@ -28,11 +28,7 @@ _GAPS = {
 }
 
 
-@stage(
-    reads=["series", "durations"],
-    writes=[published(SurvivalPoint), published(SeriesStatistic, after="survival_curves")],
-    figures_from=["durations.hours", "durations.failed"],
-)
+@stage(reads=["series", "durations"], writes=[published(SurvivalPoint), published(SeriesStatistic)])
 def describe_series(context: Context) -> Iterator[Given]:
     """Counts, moments, Kaplan-Meier curves and trend tests."""
     durations = pd.DataFrame(context.arrays("durations"), copy=False)

@@ -25,7 +25,7 @@ from pipelines.core.arrays.groups import (
 from pipelines.core.arrays.rows import Rows, as_numpy
 from pipelines.core.cached import cached_property
 from pipelines.core.settings import Settings
-from pipelines.core.stage import Context, Given, published, side, stage
+from pipelines.core.stage import Context, Given, private, published, stage
 from pipelines.timeline.states import (
     CODES,
     FORCED,
@@ -46,8 +46,7 @@ _COLUMNS = ("start", "end", "month", "state", "previous_state", "failure", "caus
 @stage(
     reads=["timeline", "events", *READS],
     settings=["restart_clock_on_reserve", "overhaul_hours", "fit_window", "fit_window_months"],
-    writes=[published(Run), published(Outage), side(MonthEnd)],
-    figures_from=["timeline.start", "timeline.end", "timeline.state"],
+    writes=[published(Run), published(Outage), private(MonthEnd, ordered=False)],
 )
 def cut_runs(context: Context) -> Iterator[Given]:
     """Cut each timeline into runs and outages, and note where each month left the unit."""

@@ -26,7 +26,7 @@ _BASIS = "planning_basis.value"
 
 
 def _amount(description: str, derived_from: str = _BASIS, **options: Any) -> Any:
-    return number(description, ge=0, derived_from=derived_from, **options)
+    return number(description, ge=0, **options)
 
 
 class BasisCell(Schema):
@@ -56,16 +56,12 @@ class AdequacyForecast(Vintage):
     hours: Number = _amount("Hours of it that lie after now, and have a demand.")
     scenarios: Count = count("How many scenarios of demand it has.", ge=0)
     demand_from: Text = text("forecast or history.", isin=("forecast", "history"), nullable=True)
-    peak_demand_mw: Number = number(
-        "The highest demand, less other_supply_mw.", nullable=True, derived_from=_BASIS
-    )
+    peak_demand_mw: Number = number("The highest demand, less other_supply_mw.", nullable=True)
     capacity_mw: Number = _amount("Capacity that counts: commissioned, and not retired.")
     available_mw: Number = _amount("Mean MW available.")
     available_p10_mw: Number = _amount("One hour in ten is expected to have less available.")
     available_p1_mw: Number = _amount("One hour in a hundred is expected to have less.")
-    margin_mw: Number = number(
-        "available_mw less peak_demand_mw.", nullable=True, derived_from=_BASIS
-    )
+    margin_mw: Number = number("available_mw less peak_demand_mw.", nullable=True)
     lolh_hours: Number = _amount(
         "Expected hours with less available than is demanded. Empty for peaks.", nullable=True
     )
@@ -113,7 +109,7 @@ class ProposedOverhaul(Sourced, Vintage):
     unit: Text = text("The unit.")
     earliest: Date = date("First day on which it may start.")
     latest: Date = date("Last day on which it may start.")
-    weeks: Number = number("Its length.", gt=0, derived_from="overhaul_requests.weeks")
+    weeks: Number = number("Its length.", gt=0)
     crew: Text = text("Its crew.", nullable=True)
     status: Text = text(
         "placed for a proposal, booked if an outage on record answers it, or unplaced.",

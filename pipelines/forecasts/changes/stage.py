@@ -5,6 +5,7 @@ from schemas.losses import ForecastChange
 
 
 @stage(
+    group="summaries",
     reads=[
         "loss_parts",
         "earlier_loss_parts",
@@ -13,11 +14,6 @@ from schemas.losses import ForecastChange
         "units",
     ],
     writes=[published(ForecastChange)],
-    figures_from=[
-        "forecast_availability.forced_hours",
-        "forecast_availability.forced_derated_hours",
-        "backtest_predictions.predicted",
-    ],
 )
 def explain_changes(context: Context) -> None:
     """Set the parts of the coming month's forced loss against those of a month before."""

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pipelines.core.arrays.groups import Floats, Integers
-from pipelines.core.stage import Context, Given, published, side, stage
+from pipelines.core.stage import Context, Given, private, published, stage
 from pipelines.core.workers import threaded
 from pipelines.fits.outlook import READS, with_stored_fit
 from pipelines.forecasters.counts import scaled_count
@@ -40,8 +40,14 @@ _NO_RESERVE = (
         published(OutageCountForecast),
         published(AdequacyUnit),
         published(CapacityForecast),
-        side(LossParts),
-        side(UnitEafForecast, "eaf_of_this_year", may_omit=("outage_lower", "outage_upper")),
+        private(LossParts, ordered=False),
+        private(
+            UnitEafForecast,
+            "eaf_of_this_year",
+            may_omit=("outage_lower", "outage_upper"),
+            ordered=False,
+            description="This year's EAF: what has happened, and the outlook.",
+        ),
     ],
 )
 def forecast_months(context: Context) -> Given:

@@ -5,6 +5,7 @@ from schemas.losses import UnitSummary
 
 
 @stage(
+    group="summaries",
     reads=[
         "clock",
         "units",

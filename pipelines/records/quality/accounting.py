@@ -8,6 +8,7 @@ from schemas.deliveries import Delivery, Notice, Quarantine
 
 
 @stage(
+    group="quality",
     reads=[
         "parsed_records",
         "reports",
@@ -33,7 +34,7 @@ from schemas.deliveries import Delivery, Notice, Quarantine
     writes=[
         published(Quarantine, *QUARANTINE_CHECKS),
         published(Notice, *WARNING_CHECKS),
-        published(Delivery, after="quarantine"),
+        published(Delivery),
     ],
 )
 def account_for_rows(context: Context) -> None:

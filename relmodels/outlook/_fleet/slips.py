@@ -16,7 +16,7 @@ from relmodels.outlook._fleet.record import column, instants
 _LENGTH_HOURS = 24.0 * np.array([2, 14])
 _LEAD_HOURS = 24.0 * np.array([0, 7, 60, 365])
 _CHANCES = (np.arange(20) + 0.5) / 20
-# A class borrows so many bookings' weight from the other leads, and as much from "as written".
+# A class borrows so many bookings' weight from all leads, which borrow as much from "as written".
 _PRIOR_BOOKINGS = 2
 
 
@@ -46,12 +46,13 @@ def fit_slips(past: Any) -> Floats:
     )
     for length, lead in np.ndindex(delays.shape[2:]):
         own = stood[:, lengths == length]
-        weights = own[lead] + own.sum(axis=0) * min(_PRIOR_BOOKINGS / max(own.sum(), 1e-9), 1)
+        borrowed = _PRIOR_BOOKINGS / (own.sum() + _PRIOR_BOOKINGS)
+        weights = own[lead] + borrowed * own.sum(axis=0)
         delays[..., length, lead] = np.quantile(
             np.pad(late[:, lengths == length], ((0, 0), (0, 1))),
             _CHANCES,
             axis=1,
-            weights=np.append(weights, _PRIOR_BOOKINGS),
+            weights=np.append(weights, borrowed * _PRIOR_BOOKINGS),
             method="inverted_cdf",
         )
     return delays

@@ -2,6 +2,8 @@
 
 import dagster as dg
 import pytest
+from dagster._core.definitions.data_version import CachingStaleStatusResolver, StaleStatus
+from dagster._core.loader import LoadingContextForTest
 
 from pipelines.orchestration.catalog import definitions_for
 from tests.support.homes import UNITS, deliver, make_home
@@ -53,3 +55,37 @@ def test_a_stage_whose_inputs_did_not_change_is_reused_and_keeps_its_data_versio
         deliver(home, {"2024-01/events.csv": EVENTS + "A,2024-01-08,2024-01-09,U1\n"})
         version, *rest = materialise(home, instance, "events")["events"]
         assert (version != first["events"][0], rest) == (True, [False, 2])
+
+
+def stale(home, instance):
+    """The assets that the UI calls unsynced."""
+    graph = definitions_for(home).resolve_asset_graph()
+    status = CachingStaleStatusResolver(instance, graph, LoadingContextForTest(instance))
+    keys = graph.materializable_asset_keys - {dg.AssetKey("extracts")}
+    return {key.to_user_string() for key in keys if status.get_status(key) == StaleStatus.STALE}
+
+
+def test_an_asset_that_made_its_inputs_first_links_to_that_run_and_is_in_sync(home):
+    with dg.DagsterInstance.ephemeral() as instance:
+        materialise(home, instance, ASSET)
+        deliver(home, {"2024-02/events.csv": EVENTS.replace("2024-01", "2024-02")})
+        materialise(home, instance, ASSET)
+        made = instance.get_latest_materialization_event(dg.AssetKey(ASSET)).asset_materialization
+        assert made.metadata["inputs_made_by"].run_id == instance.get_runs(limit=1)[0].run_id
+        assert stale(home, instance) == set()
+
+
+def test_an_ingest_marks_the_records_as_stale_and_only_the_months_with_files_as_read(home):
+    months = {"dagster/asset_partition_range_start": "2024-01"}
+    months["dagster/asset_partition_range_end"] = "2024-04"
+    with dg.DagsterInstance.ephemeral() as instance:
+        materialise(home, instance, "parsed_records")
+        assert stale(home, instance) == set()
+        deliver(home, {"2024-04/events.csv": EVENTS.replace("2024-01", "2024-04")})
+        job = definitions_for(home).resolve_job_def("ingest")
+        job.execute_in_process(instance=instance, tags=months)
+        assert stale(home, instance) == {"parsed_records"}
+        assert instance.get_materialized_partitions(dg.AssetKey("extracts")) == {
+            "2024-01",
+            "2024-04",
+        }

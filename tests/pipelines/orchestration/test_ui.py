@@ -154,7 +154,7 @@ def test_it_listens_on_loopback_alone_with_telemetry_off(ui):
 
 
 def test_the_browser_shows_the_flow_the_columns_and_a_failed_checks_rows(ui, browser):
-    with browser.new_context(viewport={"width": 1900, "height": 1000}) as context:
+    with browser.new_context(viewport={"width": 1440, "height": 810}) as context:
         context.route(lambda url: not url.startswith(ui.address), lambda route: route.abort())
         context.set_default_timeout(90_000)
         page = context.new_page()
@@ -166,7 +166,7 @@ def test_the_browser_shows_the_flow_the_columns_and_a_failed_checks_rows(ui, bro
         assert lefts == sorted(set(lefts))
         page.goto(f"{ui.address}/assets/forecast_outage")
         page.get_by_text("Service hours ahead.").wait_for()
-        page.get_by_text("From runs.service_hours").first.wait_for()
+        page.get_by_text("From history_pieces.running_hours").first.wait_for()
         page.goto(f"{ui.address}/assets/quarantine?view=checks&checkDetail=rows_valid")
         page.get_by_text("inbox/2024-03/events.csv, line").first.wait_for()
 
