@@ -24,6 +24,8 @@ def materialise(home, instance, *names):
     result = job.execute_in_process(instance=instance, asset_selection=keys)
     found = {}
     for event in result.get_asset_materialization_events():
+        if event.asset_key not in keys:
+            continue
         made = event.materialization
         found[event.asset_key.to_user_string()] = (
             made.tags["dagster/data_version"],
