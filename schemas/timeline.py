@@ -201,6 +201,7 @@ class Segment(Schema):
     outside_control: Flag = flag("Whether it is an outage outside the plant's control.")
     outside_derating: Number = fraction("The part of forced_derating that is outside its control.")
     component: Text = text("The equipment behind an outage.", nullable=True)
+    cause: Text = text("Its cause.", nullable=True)
     source_file: Text = text("The extract behind an outage.", nullable=True)
     source_row: Count = count("Line or row in that extract.", nullable=True)
 

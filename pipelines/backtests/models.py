@@ -15,6 +15,7 @@ from pipelines.backtests.next_month import loss_champions, next_month, next_mont
 from pipelines.backtests.origins import OriginCache, Work, at_origins
 from pipelines.backtests.predictions import prediction_rows, stored_predictions
 from pipelines.backtests.targets import TARGETS, Target, rival_names
+from pipelines.backtests.totals import coming_totals, total_rows
 from pipelines.backtests.unavailable import (
     FIRST_WEEKS,
     LATER_WEEKS,
@@ -34,6 +35,7 @@ from schemas.backtests import (
     LaterWeeksBacktest,
     UnavailableBacktest,
 )
+from schemas.board.budget import TotalBacktest
 from schemas.forecasts import Alert, ModelChoice
 from schemas.losses import LossParts
 
@@ -49,6 +51,7 @@ from schemas.losses import LossParts
         published(UnavailableBacktest),
         published(LaterWeeksBacktest),
         published(CapacityBacktest),
+        published(TotalBacktest),
         private(
             LossParts,
             "earlier_loss_parts",
@@ -78,6 +81,7 @@ def backtest_models(context: Context) -> Iterator[Given]:
         "later_months": (later_months, tested),
         "coming_weeks": (coming_weeks, tested),
         "coming_month": (coming_month, tested),
+        "coming_totals": (coming_totals, tested),
         "loss_parts": (loss_parts, range(as_of - 1, as_of)),
     }
     cache = OriginCache(context, rival_names())
@@ -108,6 +112,7 @@ def backtest_models(context: Context) -> Iterator[Given]:
         "backtest_unavailable": unavailable_rows(history, results["coming_weeks"], FIRST_WEEKS),
         "backtest_later_weeks": unavailable_rows(history, results["coming_weeks"], LATER_WEEKS),
         "backtest_capacity": capacity_rows(history, results["coming_month"]),
+        "backtest_totals": total_rows(history, results["coming_totals"]),
         "earlier_loss_parts": loss_part_rows(
             history.at(as_of - 1), results["loss_parts"][as_of - 1]
         ),

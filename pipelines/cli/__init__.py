@@ -111,13 +111,26 @@ def check_command(file: Path, as_csv: bool, home: Home) -> None:
 @click.option("--as-of", metavar="YYYY-MM", help="The vintage. Default: the newest inbox month.")
 @click.option("--as-known", is_flag=True, help="Read only the inbox's folders up to that month.")
 @click.option("--force", is_flag=True, help="Refit even if nothing has changed.")
+@click.option(
+    "--reclose",
+    is_flag=True,
+    help="Write the close of --as-of again, though a later month is published.",
+)
 @click.option("--timings", is_flag=True, help="Print the time of each step, and Dagster's share.")
 @_home
-def run_command(as_of: str | None, as_known: bool, force: bool, timings: bool, home: Home) -> None:
-    """Ingest, refit and publish."""
+def run_command(
+    as_of: str | None, as_known: bool, force: bool, reclose: bool, timings: bool, home: Home
+) -> None:
+    """Ingest, refit, publish, and close the month."""
     from pipelines.cli.run import run_refit
 
-    sys.exit(run_refit(home.require(), as_of, force=force, timings=timings, as_known=as_known))
+    if reclose and not as_of:
+        raise click.UsageError("--reclose needs the month to close again: add --as-of YYYY-MM.")
+    sys.exit(
+        run_refit(
+            home.require(), as_of, force=force, timings=timings, as_known=as_known, reclose=reclose
+        )
+    )
 
 
 @commands.command("plan")

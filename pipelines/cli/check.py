@@ -34,6 +34,8 @@ _LOGGED = Path(__file__).with_suffix(".sql").read_text(encoding="utf-8")
 _INTERNAL = ("stated_columns", "generation_only", "without_deratings")
 # Printed only where they have a value.
 _RARE = ("utility_code", "valid_from", "variable", "capacity_factor", "assumed_eford_pct")
+# Outside a home, every name is unknown.
+_NEED_A_HOME = ["unregistered_unit", "booking_unknown_unit", "unknown_target", "unknown_price"]
 _NATIVE_EVENT = [
     "unit",
     "start",
@@ -98,8 +100,13 @@ def _report(db: DuckDBPyConnection, file: InboxFile, in_home: bool) -> int:
         "create table own_warnings as "
         "select * replace (if(source_file is null, null, ?) as source_file) "
         "from warnings where (source_file = ? or source_file is null) "
-        "and (? or kind not in ('unregistered_unit', 'booking_unknown_unit'))",
-        [str(file.path).encode("utf-8", "backslashreplace").decode(), file.name, in_home],
+        "and (? or not list_contains(?, kind))",
+        [
+            str(file.path).encode("utf-8", "backslashreplace").decode(),
+            file.name,
+            in_home,
+            _NEED_A_HOME,
+        ],
     )
     warn(
         "{0}: profile {profile}, encoding {encoding}; {rows_read} rows read, {rows_accepted} "

@@ -15,6 +15,9 @@ from pipelines.publish.exports import write_csv, write_parquet, write_workbook
 _SUMMARY = "unit_summary"
 _USUAL = (
     "latest_unit_summary",
+    "latest_kpis",
+    "latest_restatements",
+    "latest_forecast_totals",
     "latest_forecast_availability",
     "latest_forecast_return",
     "latest_forecast_derating_end",

@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pipelines.cli.failures import explanation
 from pipelines.cli.present_quarantine import show_present_quarantine
 from pipelines.cli.printing.progress import StepDisplay
+from pipelines.cli.printing.replaced import Figures, print_moves
 from pipelines.cli.printing.summary import print_findings, print_problems
 from pipelines.cli.printing.terminal import say, warn
 from pipelines.core.home import Home
@@ -27,7 +28,11 @@ SHARED_WORK = (
     "pipelines.publish.gallery",
     "pipelines.publish.plots.canvas",
 )
-_NEEDED_LAST = ("pipelines.publish.gallery", "pipelines.publish.report.page")
+_NEEDED_LAST = (
+    "pipelines.publish.gallery",
+    "pipelines.publish.report.page",
+    "pipelines.publish.closing.workbook",
+)
 
 
 def run_refit(
@@ -36,13 +41,14 @@ def run_refit(
     force: bool = False,
     timings: bool = False,
     as_known: bool = False,
+    reclose: bool = False,
 ) -> int:
     """The daemon does not see this command's runs, so it reports its own failure."""
     for refused in send_waiting(home):
         warn(refused)
     runs = [("refit", "")]
     try:
-        return _refit(home, as_of, as_known, force, timings, lambda *run: runs.append(run))
+        return _refit(home, as_of, as_known, force, timings, reclose, lambda *run: runs.append(run))
     except Exception as error:
         cause = explanation(error) or f"{type(error).__name__}: {error}"
         if not isinstance(error, BrokenPipeError) and (
@@ -58,6 +64,7 @@ def _refit(
     as_known: bool,
     force: bool,
     timings: bool,
+    reclose: bool,
     on_start: Callable[[str, str], None],
 ) -> int:
     with writing(home, load_settings(home).wait_seconds, warn):
@@ -69,29 +76,32 @@ def _refit(
                 f"Warning: the inbox ends at {inputs.newest_month}. "
                 "The time after that is unobserved."
             )
-        if not force and is_up_to_date(inputs):
+        if not (force or reclose) and is_up_to_date(inputs):
             opening = "Mended" if mended else "Nothing changed"
             say(f"{opening}: the vintage {inputs.as_of} is up to date.")
         else:
             damaged = set(home.root.glob("reliability.damaged-*"))
+            replaced = Figures.of(home, inputs.as_of)
             with StepDisplay() as display, second_process(*SHARED_WORK):
                 from pipelines.orchestration.graph import GRAPH
                 from pipelines.orchestration.launch import launch
 
                 # The imports' many objects would be searched for garbage again and again.
                 gc.freeze()
-                display.expect(len(GRAPH.stages) + 4)
+                display.expect(len(GRAPH.stages) + 5)
                 # These load while DuckDB works on the first steps.
                 with ThreadPoolExecutor(1) as loader:
                     loader.map(importlib.import_module, _NEEDED_LAST)
-                    launch(inputs, display.step, warn, on_start, force)
+                    launch(inputs, display.step, warn, on_start, force, reclose)
             if timings:
                 display.print_timings()
             for path in set(home.root.glob("reliability.damaged-*")) - damaged:
                 warn(f"Warning: the published file was damaged. It is kept as {path}.")
             say(f"Published the vintage {inputs.as_of}.")
+            if replaced:
+                print_moves(home, inputs.as_of, replaced)
         with reading_home(home) as db:
-            print_findings(db, home, inputs.as_of, last_notes(home))
+            print_findings(db, inputs, last_notes(home))
             is_latest = bool(rows_of(db, "from vintages where latest and as_of = ?", inputs.as_of))
             if not is_latest:
                 show_present_quarantine(db, Inputs.of(home, as_of), may_read=True)

@@ -57,5 +57,9 @@ class Home:
         return self.root / "report"
 
     @property
+    def closes(self) -> Path:
+        return self.root / "closes"
+
+    @property
     def store(self) -> Path:
         return self.root / ".store"

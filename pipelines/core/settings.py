@@ -84,6 +84,11 @@ class Settings(ReadingSettings):
         ge=24,
         description="Service hours per row in the life table of a window between overhauls.",
     )
+    currency: str = Field(
+        default="",
+        max_length=12,
+        description='What the prices are in, such as "EUR". It labels costs, and converts none.',
+    )
     preventive_cost: float = Field(
         default=1,
         gt=0,

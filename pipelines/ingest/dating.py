@@ -90,7 +90,9 @@ class Dates:
                 last,
                 f"its planned and maintenance events from {later[0]} on are taken for bookings",
             )
-        if len(self.happened) > 1 and self.happened[-2] < months.shift(last, -11):
+        # The rows of a table of years lie twelve months apart.
+        usual_gap = 12 if all(month.endswith("-12") for month in self.happened) else 11
+        if len(self.happened) > 1 and self.happened[-2] < months.shift(last, -usual_gap):
             return Choice(last, f"nothing else in it is later than {self.happened[-2]}")
         return Choice(last)
 

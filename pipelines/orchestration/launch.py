@@ -24,6 +24,7 @@ def launch(
     warn: Callable[[str], None],
     on_start: Callable[[str, str], None],
     force: bool = False,
+    reclose: bool = False,
 ) -> None:
     """The caller holds the home's lock. `on_start` is told each run's job and id."""
     home, parsed = inputs.home, Inbox(inputs).parsed
@@ -31,7 +32,13 @@ def launch(
     definitions = definitions_for(home, watch, with_selections=False)
     config = {
         "resources": {
-            "store": {"config": {"as_of": inputs.month, "as_known": bool(inputs.later_files)}}
+            "store": {
+                "config": {
+                    "as_of": inputs.month,
+                    "as_known": bool(inputs.later_files),
+                    "reclose": reclose,
+                }
+            }
         },
         "loggers": {"console": {"config": {"log_level": "CRITICAL"}}},
     }

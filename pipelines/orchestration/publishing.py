@@ -1,4 +1,4 @@
-"""The last three assets: the published file, and the plots and the report that show it."""
+"""The last assets: the published file, the plots and the report that show it, and the close."""
 
 import base64
 from pathlib import Path
@@ -7,18 +7,19 @@ import dagster as dg
 
 from pipelines.core.home import Home
 from pipelines.orchestration.assets import bring_up_to_date
+from pipelines.orchestration.closing import close_month
 from pipelines.orchestration.graph import PUBLISHED
 from pipelines.orchestration.refit import is_published, publish_tables
 from pipelines.orchestration.resources import StoreResource, Watcher
 from pipelines.orchestration.specs import DATABASE, FRESH_DATA, INBOX, asset_spec
 from pipelines.orchestration.unattended.upkeep import freshness_of
-from pipelines.publish.completion import mark_presented
+from pipelines.publish.completion import is_presented, mark_presented
 
 _PLOTS = "plots"
 
 
 def publishing_assets(watch: Watcher) -> list[dg.AssetsDefinition]:
-    return [_database(watch), _plots(watch), _report(watch)]
+    return [_database(watch), _plots(watch), _report(watch), _close(watch)]
 
 
 def _database(watch: Watcher) -> dg.AssetsDefinition:
@@ -107,3 +108,26 @@ def _report(watch: Watcher) -> dg.AssetsDefinition:
         )
 
     return report
+
+
+def _close(watch: Watcher) -> dg.AssetsDefinition:
+    description = "closes/YYYY-MM: a whole month's report and workbook, kept as they went out."
+
+    @dg.multi_asset(
+        name="write_close",
+        specs=[asset_spec("close", "publish", description, [DATABASE, "report"], kinds={"excel"})],
+    )
+    def close(context: dg.AssetExecutionContext, store: StoreResource) -> dg.MaterializeResult:
+        inputs = store.runner.inputs
+        if not is_presented(inputs):
+            raise dg.Failure(
+                f"The published file and its report are not those of today's inbox for "
+                f"{inputs.month}, so nothing is closed. Run the job refit."
+            )
+        bring_up_to_date(context, store, PUBLISHED)
+        with watch("write_close"):
+            outcome = close_month(store.runner, store.reclose)
+        path = dg.MetadataValue.path(inputs.home.closes / inputs.month)
+        return dg.MaterializeResult(metadata={"path": path, "outcome": outcome})
+
+    return close

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 from pipelines.core import workers
 from pipelines.core.home import Home
@@ -30,13 +31,15 @@ def open_refit(
         yield StageRunner(GRAPH, Inputs.of(home, as_of, as_known), pool)
 
 
-def publish_tables(runner: StageRunner, names: tuple[str, ...] = PUBLISHED) -> None:
-    """The tables must be current."""
+def publish_tables(
+    runner: StageRunner, names: tuple[str, ...] = PUBLISHED, home: Home | None = None
+) -> None:
+    """The tables must be current. They go to this home, or else to the runner's own."""
     tables = {runner.graph.outputs[name].schema: runner.path(name) for name in names}
     with runner.computed("clock") as db:
         ((now,),) = db.sql("select now from clock").fetchall()
     with runner.connection() as db:
-        publish(db, runner.inputs, tables, now)
+        publish(db, replace(runner.inputs, home=home or runner.inputs.home), tables, now)
 
 
 def is_published(home: Home) -> bool:

@@ -34,6 +34,10 @@ class StoreResource(dg.ConfigurableResource):
     as_known: bool = Field(
         default=False, description="Whether to read only the inbox's folders up to that month."
     )
+    reclose: bool = Field(
+        default=False,
+        description="Write the close of as_of again, though a later month is published.",
+    )
     _runner: StageRunner = PrivateAttr()
 
     @contextmanager

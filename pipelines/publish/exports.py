@@ -59,11 +59,11 @@ def write_workbook(db: DuckDBPyConnection, tables: Sequence[str], path: Path) ->
             number = 0
             for number, row in enumerate(_rows(db, table), start=1):
                 for column, value in enumerate(row):
-                    _write_cell(sheet, number, column, value, formats.get(type(value)))
+                    write_cell(sheet, number, column, value, formats.get(type(value)))
             sheet.autofilter(0, 0, number, len(names) - 1)
 
 
-def _write_cell(sheet: Any, row: int, column: int, value: Any, style: Any) -> None:
+def write_cell(sheet: Any, row: int, column: int, value: Any, style: Any) -> None:
     if isinstance(value, float) and not math.isfinite(value):
         value = str(value)
     if not isinstance(value, str):

@@ -8,11 +8,13 @@ from pipelines.core.store.published import quoted
 def add_missing_tables(db: DuckDBPyConnection) -> None:
     """Let this connection see the newer tables as empty, and the newer columns likewise."""
     stored = {name for (name,) in db.execute("show tables").fetchall()}
-    if "now" in db.table("vintages").columns:
+    if "kpis" in stored:
         return
     # These imports take a second, which a file of today need not wait for.
     from pipelines.core.store.tables import conformed
     from schemas.backtests import BacktestScore
+    from schemas.board.budget import LossCause, TotalForecast
+    from schemas.board.close import Kpi, Restatement
     from schemas.deliveries import Publication
     from schemas.forecasts import ResidualLifeForecast
     from schemas.losses import ForecastChange, Loss, UnitSummary
@@ -28,6 +30,10 @@ def add_missing_tables(db: DuckDBPyConnection) -> None:
         "backtest_scores": BacktestScore,
         "outages": Outage,
         "vintages": Publication,
+        "kpis": Kpi,
+        "restatements": Restatement,
+        "forecast_totals": TotalForecast,
+        "loss_causes": LossCause,
     }.items():
         source = f"published.{quoted(name)}" if name in stored else None
         present = set(db.sql(f"from {source}").columns) if source else set()

@@ -1,6 +1,7 @@
 """Hours by state, and the indices of availability."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,7 @@ from pipelines.core.arrays.groups import (
     unit_time_key,
 )
 from pipelines.core.arrays.rows import Rows
-from pipelines.core.stage import Context, Given, published, stage
+from pipelines.core.stage import Context, Given, published, side, stage
 from pipelines.statistics import indices
 from pipelines.timeline.states import (
     CODES,
@@ -41,6 +42,7 @@ from schemas.availability import (
     YearlyAvailability,
     YearlyFleetAvailability,
 )
+from schemas.board.close import DemandCount
 from schemas.extracts import OUTAGE_STATES
 
 _COLUMNS = (
@@ -57,6 +59,7 @@ _COUNTS = ("failures", "outage_count", "starts", "failed_starts")
 # Sums by unit or fleet and period. Their "key" has the one in its high bits, and the other below.
 Sums = dict[str, np.ndarray]
 _PERIOD_BITS = 20
+_MONTHS_IN_KPIS = 24
 
 
 @stage(
@@ -66,6 +69,7 @@ _PERIOD_BITS = 20
         published(YearlyAvailability),
         published(MonthlyFleetAvailability),
         published(YearlyFleetAvailability),
+        side(DemandCount),
     ],
 )
 def count_hours(context: Context) -> Iterator[Given]:
@@ -74,7 +78,8 @@ def count_hours(context: Context) -> Iterator[Given]:
     given = {"resized": ("period", *_SIZES)}
     given |= dict.fromkeys(("generated_monthly", "generated_yearly"), _GENERATED)
     pooled = []
-    for tables, own in by_blocks(context, _count, "sized_units", timeline=_COLUMNS, **given):
+    count = partial(_count, 12 * context.as_of.year + context.as_of.month - _MONTHS_IN_KPIS)
+    for tables, own in by_blocks(context, count, "sized_units", timeline=_COLUMNS, **given):
         pooled.append(own)
         yield tables
     fleets = context.db.sql("select distinct fleet from sized_units order by 1").to_arrow_table()
@@ -85,14 +90,19 @@ def count_hours(context: Context) -> Iterator[Given]:
 
 
 def _count(
-    units: Rows, segments: Rows, resized: Rows, *generated: Rows
+    recent_from: int, units: Rows, segments: Rows, resized: Rows, *generated: Rows
 ) -> tuple[Given, list[Sums]]:
     monthly = _monthly(segments)
     unit, month = _unpacked(monthly["key"])
     yearly = _added_up(monthly | {"key": unit << _PERIOD_BITS | month // 12})
     yearly = {name: values.round(9) for name, values in yearly.items()}
     _add_sizes(units, resized, monthly, yearly)
-    tables, pooled = {}, []
+    recent = np.flatnonzero(month >= recent_from)
+    counts = {name: values[recent] for name, values in monthly.items()} | {
+        "unit": coded(units.table["unit"].combine_chunks(), unit[recent]),
+        "month": days_of(month[recent]),
+    }
+    tables, pooled = {"demand_counts": table_of(DemandCount, counts)}, []
     for schema, hours, given in zip(_OF_UNITS, (monthly, yearly), generated, strict=True):
         unit, period = _unpacked(hours["key"])
         places = places_in(unit_time_key(given.unit, given["period"]), unit_time_key(unit, period))

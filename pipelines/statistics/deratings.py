@@ -22,15 +22,18 @@ class Deratings:
         self.rows = np.flatnonzero(partial & self.included)
         self.grouped = events.given("derating_group")
 
-    def unsplit(self) -> tuple[Integers, Integers]:
-        """Their rows and ends, where one that is split, as at a month's end, is one."""
+    def unsplit(self, by: str = "component") -> tuple[Integers, Integers]:
+        """Their rows and ends, where one that is split, as at a month's end, is one.
+
+        Its parts have the same text in the column `by`.
+        """
         events, rows = self.events, self.rows
         starts, ends = (unit_time_key(events.unit[rows], events[e][rows]) for e in ("start", "end"))
         joints = np.unique(ends[places_in(starts, ends) >= 0])
         # Few touch another, and only those need sorting.
         touches = (places_in(joints, starts) >= 0) | (places_in(joints, ends) >= 0)
         alone, rows = rows[~touches], rows[touches]
-        alike = events.unit, self.state, events["lost_fraction"], events.ranks("component")
+        alike = events.unit, self.state, events["lost_fraction"], events.ranks(by)
         rows = self.in_order(rows, *alike, events["start"], events["end"])
         apart: Flags = (self.grouped | events["dominant"])[rows]
         is_first = changes(*(key[rows] for key in alike)) | apart | np.roll(apart, 1)

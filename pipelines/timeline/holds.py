@@ -14,7 +14,7 @@ from pipelines.timeline.states import CODES, FORCED, RESERVE, UNCLASSIFIED
 WHOLE_CAPACITY = 10**12
 EVENT_COLUMNS = (
     *("start", "end", "state", "outage", "lost_fraction", "outside_control", "failed_start"),
-    *("dominant", "derating_group", "component", "source_file", "source_row"),
+    *("dominant", "derating_group", "component", "cause", "source_file", "source_row"),
 )
 
 

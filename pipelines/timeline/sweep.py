@@ -30,6 +30,7 @@ from pipelines.timeline.watched import Calendar
 
 # A few missed reports do not make a unit's past unknown.
 _BRIDGED_MICROSECONDS = 72 * 3600 * 10**6
+_OF_THE_OUTAGE = ("component", "cause", "source_file", "source_row")
 
 
 class _Segments:
@@ -103,7 +104,7 @@ def sweep(units: Rows, events: Events, coverage: Rows, calendar: Calendar) -> di
         "outside_control": take_or_default(rows["outside_control"], event, False),
         "causes_known": segments.level(observed.only(coverage["causes_known"])) > 0,
         **_shares(segments, events, deratings, ~inactive & (event < 0)),
-        **{n: taken(rows.column(n), event) for n in ("component", "source_file", "source_row")},
+        **{name: taken(rows.column(name), event) for name in _OF_THE_OUTAGE},
     }
 
 

@@ -91,7 +91,7 @@ def add_up(
             places = values / members.spread(step)[:, None]
             below = _convolved(places, losses.chances[unit], members.starts, nodes)
             below = _with_common_factor(below, common[own], chance_of_none[own])
-            ends = np.arange(nodes) + 0.5
+            ends = np.arange(nodes, dtype=np.float64) + 0.5
             quantiles[:, own] = step * _inverted(ends, below, chance_of_none[own], levels)
         left &= groups.lengths > size
     quantiles = np.where(levels[:, None] <= chance_of_none, 0, quantiles.clip(0, ceiling))

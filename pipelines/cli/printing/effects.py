@@ -9,6 +9,7 @@ from pipelines.core.store.published import rows_of
 from pipelines.core.text.wording import counted
 
 EFFECTS = {
+    "ambiguous_target": "These targets are not used.",
     "before_commissioning": "Time before commissioning or after retirement is in no figure.",
     "booking_after_retirement": "The bookings are listed, but a retired unit loses no hours.",
     "booking_overlap": "Both bookings are listed, so one of them may be out of date.",
@@ -40,6 +41,7 @@ EFFECTS = {
     "long_event": "If a year or a duration is wrong, availability is far too low.",
     "long_silence": "That time is in no figure, neither as service nor as outage.",
     "missing_month": "That time is in no figure, unless count_silence_as_service is set.",
+    "missing_price": "That lost output has no cost, and totals of cost leave those units out.",
     "namesakes": "Each code is a unit with figures of its own.",
     "nested_rows": "An event with steps counts at its one stated size throughout.",
     "no_derated_hours": "If the units had deratings, their EAF is too high.",
@@ -64,9 +66,12 @@ EFFECTS = {
     "unknown_capacity": "Their deratings cost nothing, so availability is too high until a units "
     "extract gives capacity_mw.",
     "unknown_derating": "They count as full outages, and a forced one as a failure.",
+    "unknown_output": "These units have no lost output and no cost, so they are not ranked.",
+    "unknown_price": "These prices are not used.",
     "unknown_section": "These load modes are not used.",
     "unknown_state": "That time is in no figure until the row is mended.",
     "unknown_status": "These events count. If they never happened, availability is too low.",
+    "unknown_target": "These targets are not used.",
     "unknown_unit": "These sections do not age.",
     "unknown_utility": "These rows count for none of the utilities' units.",
     "unread_capacity_factor": "These units count as if the register gave none.",
@@ -93,7 +98,8 @@ def print_warnings(
     for row in found:
         kind, total = row["kind"], row["total"]
         if row["place"] == 1:
-            tell(f"Warning: {total:,} {kind.replace('_', ' ')}. {EFFECTS.get(kind, '')}".strip())
+            times = f", {total:,} times" if total > 1 else ""
+            tell(f"Warning ({kind}{times}): {EFFECTS.get(kind, '')}".strip())
         place = (row["source_file"], row["source_sheet"], row["source_row"])
         tell("  " + located(*place, row["message"]))
         if row["place"] == shown < total:

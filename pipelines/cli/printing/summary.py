@@ -6,11 +6,21 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection
 
+from pipelines.cli.printing.close import print_close
 from pipelines.cli.printing.effects import print_warnings
 from pipelines.cli.printing.terminal import located, print_table, say
-from pipelines.core.home import Home
+from pipelines.core.inputs import Inputs
 from pipelines.core.store.published import rows_of
-from pipelines.core.text.wording import counted, day, figure, month, share
+from pipelines.core.text.wording import counted, day, figure, month, rough, share
+from pipelines.publish.closing.figures import (
+    RARE_LOSS,
+    Close,
+    bad_month,
+    create_figures,
+    is_usually_clean,
+)
+from pipelines.publish.closing.folder import files_of_close
+from pipelines.publish.completion import closing_outcome
 from pipelines.publish.headlines import create_scores, gain, grounds
 from pipelines.publish.summaries import last_day_on_record
 
@@ -28,11 +38,15 @@ select exists (from availability_monthly) or exists (from events) or exists (fro
 """
 
 
-def print_findings(db: DuckDBPyConnection, home: Home, as_of: date, notes: list[str]) -> None:
+def print_findings(db: DuckDBPyConnection, inputs: Inputs, notes: list[str]) -> None:
+    home, as_of = inputs.home, inputs.as_of
+    close = create_figures(db, as_of)
+    print_close(db, close)
     units = rows_of(
         db,
-        """from unit_summary where as_of = ? and next_month_eaf_pct is not null
-        order by next_month_forced_mwh desc, next_month_forced_hours desc, unit""",
+        """from unit_summary left join next_month using (unit)
+        where as_of = ? and next_month_eaf_pct is not null
+        order by next_loss desc, next_month_forced_mwh desc, next_month_forced_hours desc, unit""",
         as_of,
     )
     forecast = [unit for unit in units if unit["next_month_forced_hours"] is not None]
@@ -41,7 +55,7 @@ def print_findings(db: DuckDBPyConnection, home: Home, as_of: date, notes: list[
     if units:
         _print_down([unit for unit in units if unit["down_since"]])
     if forecast:
-        _print_losses(forecast, as_of)
+        _print_losses(forecast, close)
         _print_record(db, as_of)
     if unmade := units[len(forecast) :]:
         count = counted(len(unmade), "unit")
@@ -49,9 +63,27 @@ def print_findings(db: DuckDBPyConnection, home: Home, as_of: date, notes: list[
     if not db.execute(_HAS_RECORDS).fetchall()[0][0]:
         notes = [_NEXT_STEP.format(home=home.root, templates=home.root / "templates")]
     say("\n".join(["", *notes, ""]) if notes else "")
-    say(f"Report   {home.report / 'index.html'}")
+    _print_places(
+        inputs, is_latest=bool(rows_of(db, "from vintages where latest and as_of = ?", as_of))
+    )
+
+
+def _print_places(inputs: Inputs, is_latest: bool) -> None:
+    """The report and the plots show the latest vintage, so a past one has only its close."""
+    home, outcome = inputs.home, closing_outcome(inputs)
+    report, workbook = files_of_close(home, inputs.month)
+    if outcome == "open":
+        say(f"Close    none, since the records do not reach the end of {month(inputs.as_of)}")
+    else:
+        say(f"Close    {workbook}")
+    if is_latest or outcome != "open":
+        say(f"Report   {home.report / 'index.html' if is_latest else report}")
+    if outcome == "kept":
+        say("         Both are kept as they went out, since a later month is published.")
+        say(f"         To write them again: relmodels run --as-of {inputs.month} --reclose")
     say(f"Tables   {home.database}")
-    say(f"Plots    {home.plots}")
+    if is_latest:
+        say(f"Plots    {home.plots}")
     say(f"Lineage  relmodels ui --home {home.root}")
 
 
@@ -63,25 +95,27 @@ def _print_down(down: list[dict[str, Any]]) -> None:
     say(f"\nDown now: {counted(len(down), 'unit')}{size}{cause}." if down else "\nNo unit is down.")
 
 
-def _print_losses(units: list[dict[str, Any]], as_of: date) -> None:
+def _print_losses(units: list[dict[str, Any]], close: Close) -> None:
+    measure = units[0]["next_measure"]
+    ranked = [unit for unit in units if unit["next_loss"] is not None or not measure]
     say(
         f"\nExpected to lose most to forced outages and deratings in "
-        f"{month(as_of + timedelta(days=1))}, of {counted(len(units), 'unit')}:\n"
+        f"{month(close.as_of + timedelta(days=1))}, of {counted(len(ranked), 'unit')}:\n"
     )
-    print_table(
-        ("unit", "fleet", "state now", "hours", "MWh", "1 in 10 over", "chance of a failure"),
+    names = ["unit", "fleet", "state now", "hours", "chance of a failure"]
+    names[4:4] = [close.heading(measure, str.lower), "1 month in 10 over"] if measure else []
+    rows = [
         [
-            (
-                *(unit[name] for name in ("unit", "fleet", "state")),
-                *(
-                    None if (value := unit[f"next_month_forced_{name}"]) is None else round(value)
-                    for name in ("hours", "mwh", "mwh_p90")
-                ),
-                share(unit["next_month_failure_probability"]),
-            )
-            for unit in units[:_SHOWN]
-        ],
-    )
+            *(unit[name] for name in ("unit", "fleet", "state")),
+            figure(unit["next_month_forced_hours"]),
+            *((rough(unit["next_loss"]), bad_month(unit)) if measure else ()),
+            share(unit["next_month_failure_probability"]),
+        ]
+        for unit in ranked[:_SHOWN]
+    ]
+    print_table(names, rows, numbers_from=3)
+    if any(map(is_usually_clean, ranked[:_SHOWN])):
+        say(RARE_LOSS)
 
 
 def _print_record(db: DuckDBPyConnection, as_of: date) -> None:

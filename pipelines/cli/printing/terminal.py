@@ -30,11 +30,16 @@ def located(file: str | None, sheet: str | None, row: int | None, message: str) 
     return f"{place}{', ' if message.startswith('line ') else ': '}{message}" if place else message
 
 
-def print_table(names: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
+def print_table(
+    names: Sequence[str], rows: Sequence[Sequence[Any]], numbers_from: int | None = None
+) -> None:
+    """The columns from `numbers_from` on are numbers too, though they are given as text."""
     cells = [list(names), *([_cell(value) for value in row] for row in rows)]
     widths = [max(_width(row[i]) for row in cells) for i in range(len(names))]
     numeric = [
-        any(isinstance(row[i], int | float | Decimal) for row in rows) for i in range(len(names))
+        any(isinstance(row[i], int | float | Decimal) for row in rows)
+        or (numbers_from is not None and i >= numbers_from)
+        for i in range(len(names))
     ]
     cells.insert(1, ["-" * width for width in widths])
     for row in cells:

@@ -71,6 +71,10 @@ class Rows(Columns):
             names = self.name("unit", required)
         if self.has("unit_suffix"):
             names = names + (" " + self.name("unit_suffix")).fillna("")
+        return self.aliased(names)
+
+    def aliased(self, names: pd.Series) -> pd.Series:
+        """Gives each row's name of a unit as the aliases have it."""
         for table in (self.profile.aliases, self._settings.aliases):
             aliases = {name_key(old): tidy(new) for old, new in table.items()}
             if aliases:

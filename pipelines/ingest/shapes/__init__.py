@@ -1,6 +1,7 @@
 """The shapes that profiles can name. A new kind of extract is one module, listed here."""
 
 from pipelines.ingest.shapes import elements, events, failure_counts, growth, performance, units
+from pipelines.ingest.shapes.board import prices, targets
 from pipelines.ingest.shapes.planning import demand, requests
 
 SHAPES = {
@@ -19,6 +20,8 @@ SHAPES = {
         growth.LIFE_CYCLE,
         elements.ELEMENTS,
         elements.LOAD_MODES,
+        targets.TARGETS,
+        prices.PRICES,
     )
 }
 # The schema of each kind of record, by the name of its table.

@@ -23,10 +23,10 @@ def _month_of_date(text: str) -> datetime | None:
     return edges.pop() if len(edges) == 1 else None
 
 
-def _periods(rows: Rows) -> tuple[pd.Series, pd.Series]:
+def periods_of(rows: Rows, field: str) -> tuple[pd.Series, pd.Series]:
     """Each row's first day, and its length in months."""
-    texts = rows.cells("period")
-    if rows.has("year") and not rows.shares_column("year", "period"):
+    texts = rows.cells(field)
+    if rows.has("year") and not rows.shares_column("year", field):
         years, texts = rows.cells("year").str.removesuffix(".0"), texts.str.removesuffix(".0")
         texts = texts.mask(~texts.str.contains(r"\d{4}|\D\d\d$"), (years + " " + texts).str.strip())
     if texts.str.fullmatch(r"\d{4}\.0[1-9]").any():
@@ -38,7 +38,7 @@ def _periods(rows: Rows) -> tuple[pd.Series, pd.Series]:
         rows.reject(
             pd.Series(texts.index.isin(spans.index), texts.index),
             '{field} "{value}" spans two years. Give calendar years, or months',
-            "period",
+            field,
         )
     found = {text: dates.first_day(text) for text in texts.unique().tolist()}
     dated = {text: day for text in found if not found[text] and (day := _month_of_date(text))}
@@ -48,7 +48,7 @@ def _periods(rows: Rows) -> tuple[pd.Series, pd.Series]:
         texts.isin(list(dated)) & are_years,
         "coarse_date",
         '{field} "{value}" is taken for its year, as the dates are whole years apart.',
-        "period",
+        field,
     )
     found |= {t: (day.replace(month=1), 12) if are_years else (day, 1) for t, day in dated.items()}
     known = {text: period for text, period in found.items() if period}
@@ -76,7 +76,7 @@ def _from_hours(rows: Rows, period_hours: pd.Series) -> pd.Series:
 
 
 def _convert(rows: Rows) -> pd.DataFrame:
-    period, months = _periods(rows)
+    period, months = periods_of(rows, "period")
     rows.reject(
         period.isna(),
         '{field} "{value}" is neither a year nor a month, as in 2024 or 2024-03',

@@ -21,6 +21,7 @@ from schemas.deliveries import Delivery, Notice, Quarantine
         "register_warnings",
         "demand_warnings",
         "record_warnings",
+        "board_warnings",
         "units",
         "events",
         "performance",

@@ -6,6 +6,7 @@ from (
     where kind <> 'doubtful_year'
         or (source_file, source_row) not in (select (source_file, source_row) from record_warnings where kind = 'stray_row')
     union all by name from register_warnings union all by name from demand_warnings
+    union all by name from board_warnings
     union all by name from record_warnings union all by name from implausible
 )
 order by all;

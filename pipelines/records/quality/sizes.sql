@@ -43,3 +43,13 @@ select 'long_event' as kind, unit, source_file, source_sheet, source_row,
 from judged
 qualify (years >= 10 or (is_whole_years and avg(is_whole_years::integer) over (partition by feed, state) >= 0.5))
     and (source_file, source_row) not in (select (source_file, source_row) from implausible where kind = 'far_future');
+
+insert into implausible by name
+select 'unknown_output' as kind, unit, source_file, source_row,
+    printf(
+        '"%s" is variable, and nothing says what it produces. Give its capacity_factor in a units extract, '
+        || 'or its generation_mwh in a performance extract.', unit
+    ) as message
+from units
+where variable and capacity_factor is null and capacity_mw is not null and unit in (select unit from coverage)
+    and unit not in (select unit from performance where generation_mwh is not null);

@@ -8,17 +8,21 @@ from pipelines.core.arrays.rows import Rows
 from pipelines.statistics.deratings import Deratings
 from pipelines.timeline.states import CODES, DERATINGS, is_down, is_up
 
-COLUMNS = ("start", "end", "month", "state", "previous_state", "component", *DERATINGS)
+COLUMNS = ("start", "end", "month", "state", "previous_state", "component", "cause", *DERATINGS)
 # Each loss's `segment`, `component` and `hours`, and whether it `began` then. Perhaps its `state`.
 Shares = dict[str, np.ndarray]
 
 
 class Attribution:
     """The timeline has settled how much each state's deratings took, and is cut wherever one
-    starts or ends. A component is its place in `components`, or -1.
+    starts or ends. A component is its place in `components`, or -1. Deratings that follow one
+    another are one if they agree in the column `by`.
     """
 
-    def __init__(self, segments: Rows, deratings: Deratings, components: pa.Array) -> None:
+    def __init__(
+        self, segments: Rows, deratings: Deratings, components: pa.Array, by: str = "component"
+    ) -> None:
+        self._by = by
         self._segments, self._deratings, self._components = segments, deratings, components
         self._events, self._causes = (
             deratings.events,
@@ -48,7 +52,7 @@ class Attribution:
         group counts. Those of a group that are equally deep share their loss.
         """
         events = self._events
-        event, stretch = self._in_force(*self._deratings.unsplit())
+        event, stretch = self._in_force(*self._deratings.unsplit(self._by))
         state, dominant = self._deratings.state[event], events["dominant"][event]
         hours = self._hours[stretch] * self._lost[state, stretch]
         shadowed = sums(stretch, dominant & (hours > 0), len(self._derated))[stretch] > 0
@@ -69,6 +73,7 @@ class Attribution:
             "component": self._causes[event],
             "hours": hours[own] * weight / sums(part, weight, 0)[part],
             "began": np.diff(event, prepend=-1) != 0,
+            "event": event,
         }
 
     def by_depth(self) -> Shares:

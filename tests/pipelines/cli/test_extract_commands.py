@@ -168,7 +168,7 @@ def test_add_names_the_month_option_for_a_header_alone(run, home):
 def test_check_groups_warnings_of_one_kind_and_says_what_they_do(run):
     rows = "".join(f"A,2024-01-{day:02d} 01:00,,forced,0\n" for day in range(1, 29))
     told = run("check", ("a.csv", HEADER + rows)).stderr
-    assert "Warning: 28 zero derating. These rows cost nothing." in told
+    assert "Warning (zero_derating, 28 times): These rows cost nothing." in told
     assert (told.count("The derating is 0"), "and 23 more warnings" in told) == (5, True)
 
 

@@ -26,7 +26,7 @@ def test_data_moves_one_way_through_the_groups(specs):
             assert FLOW.index(source.group_name) <= FLOW.index(spec.group_name), (name, source.key)
     graph = {spec.key: [dep.asset_key for dep in spec.deps] for spec in specs.values()}
     order = [key.to_user_string() for key in graphlib.TopologicalSorter(graph).static_order()]
-    assert (order[0], order[-1]) == ("inbox", "report")
+    assert (order[0], order[-1]) == ("inbox", "close")
 
 
 def test_only_ingest_is_partitioned_and_every_asset_is_described(specs):

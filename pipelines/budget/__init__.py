@@ -1,0 +1,1 @@
+"""The budget: lost output and its cost, past and coming."""

@@ -1,0 +1,1 @@
+"""The monthly close: the indices against their targets, and what was restated."""

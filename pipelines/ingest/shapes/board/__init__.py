@@ -1,0 +1,1 @@
+"""The extracts of the close and the budget."""
