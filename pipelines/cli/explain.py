@@ -23,7 +23,7 @@ _WIDTH = 100
 def explain_unit(home: Home, name: str, every_file: bool, with_parameters: bool) -> None:
     with reading_home(home) as db:
         add_missing_tables(db)
-        create_summaries(db)
+        close = create_summaries(db)
         create_scores(db)
         unit = find_unit(db, name)
         db.execute("create temp table subject as from units where unit = ?", [unit["unit"]])
@@ -31,7 +31,7 @@ def explain_unit(home: Home, name: str, every_file: bool, with_parameters: bool)
         (summary,) = rows_of(db, "from summaries semi join subject using (unit)")
         capacity = f", {unit['capacity_mw']:g} MW" if unit["capacity_mw"] else ""
         say(f"{unit['unit']} (fleet {unit['fleet']}{capacity}), as of {summary['last_day']}")
-        for paragraph in paragraphs(summary):
+        for paragraph in paragraphs(summary, close):
             say(f"\n{textwrap.fill(paragraph, _WIDTH, break_on_hyphens=False)}")
         _outlook(db)
         _forecast(db)
@@ -107,7 +107,7 @@ def _sources(db: DuckDBPyConnection, unit: dict[str, Any], every_file: bool) -> 
     role = "the unit's register entry" if unit["registered"] else "the first word of the unit"
     if unit["source_file"]:
         say(located(unit["source_file"], None, unit["source_row"], role))
-    _table(db, "latest_outages", "Its latest outages (UTC):")
+    _table(db, "own_outages", "Its latest outages (UTC):")
     files = rows_of(db, "from source_files")
     shown = files if every_file else files[:_NEWEST_FILES]
     if files:
@@ -123,5 +123,5 @@ def _table(db: DuckDBPyConnection, view: str, title: str) -> bool:
     has_rows = bool(db.execute(f"from {view} limit 1").fetchall())
     if has_rows:
         say(f"\n{title}")
-        print_query_result(db, f"from {view}")
+        print_query_result(db, f"from {view}", for_reading=True)
     return has_rows

@@ -1,20 +1,25 @@
 -- What `relmodels explain` prints of the one unit in the table subject.
+create temp macro significant(forecast) as round(printf('%.3g', forecast)::double);
+
 create temp view months as
 select
     strftime(month, '%Y-%m') as month, round(forced_hours + forced_derated_hours, 1) as forced_hours,
-    round(forced_mwh) as forced_mwh, round(failure_probability, 2) as failure_probability,
+    significant(forced_mwh) as forced_mwh, round(failure_probability, 2) as failure_probability,
     round(booked_hours) as booked_hours, round(eaf_pct, 1) as eaf_pct, round(eaf_lower, 1) as lower, round(eaf_upper, 1) as upper
 from latest_forecast_availability semi join subject using (unit) order by month;
 
 create temp view changes as
-select round(change_hours, 1) + 0 as hours, round(change_mwh) + 0 as mwh, explanation as reason
+select round(change_hours, 1) + 0 as hours, significant(change_mwh) + 0 as mwh, explanation as reason
 from latest_forecast_changes semi join subject using (unit) order by abs(change_hours) desc, reason;
 
 create temp view costs as
-select component, state, sum(events) as events, round(sum(equivalent_hours), 1) as hours, round(sum(mwh)) as mwh
-from losses semi join subject using (unit)
+select
+    coalesce(cause, if(planned_share > 0.5, 'planned work', 'none named')) as cause, sum(events) as events,
+    round(sum(equivalent_hours), 1) as hours, round(sum(mwh)) as mwh, round(sum(lost_output_mwh)) as lost_output_mwh,
+    round(sum(cost)) as cost
+from loss_causes semi join subject using (unit)
 where month > (select as_of - interval 12 month from vintages where latest)
-group by all order by hours desc, component, state limit 5;
+group by all order by hours desc, 1 limit 5;
 
 create temp view life as
 select *, (select sum(expected) from latest_forecast_outage_count semi join subject using (unit)) as failures_ahead
@@ -26,7 +31,7 @@ from latest_forecast_outage semi join subject using (unit)
 where probability is not null order by horizon_hours;
 
 create temp view availability as
-select year, round(eaf_pct, 1) as eaf_pct, round(lower, 1) as lower, round(upper, 1) as upper, model
+select year::varchar as year, round(eaf_pct, 1) as eaf_pct, round(lower, 1) as lower, round(upper, 1) as upper, model
 from latest_forecast_eaf semi join subject using (unit) where selected order by year;
 
 create temp view choices as
@@ -59,10 +64,10 @@ from backtest_predictions semi join subject using (unit)
 where target = 'outage' and model = 'champion' and weight > 0
 group by horizon_hours order by abs(horizon_hours - 720) limit 1;
 
-create temp view latest_outages as
+create temp view own_outages as
 select strftime(start, '%Y-%m-%d %H:%M') as start, state, round(hours, 1) as hours,
-    if(open, 'yes', '') as still_open, component, source_file, source_row
-from outages semi join subject using (unit) order by outages.start desc limit 5;
+    if(open, 'yes', '') as still_open, component, source_file, source_sheet, source_row::varchar as source_row
+from latest_outages semi join subject using (unit) order by latest_outages.start desc;
 
 -- Consecutive lines are given as a range.
 create temp view source_files as

@@ -45,6 +45,8 @@ def print_status(home: Home) -> None:
     if strays := describe_strays(files):
         say(f"Not filed  {strays}")
     say(f"Last run   {_last_run(home)}")
+    if closed := sorted(path.parent.name for path in home.closes.glob("*/close.xlsx")):
+        say(f"Closed     {counted(len(closed), 'month')}, the last being {closed[-1]}")
     if not home.database.exists():
         say("Published  nothing yet")
         return
@@ -57,7 +59,7 @@ def print_status(home: Home) -> None:
         if finding := staleness(db, date.today()):
             say(f"Stale      {finding}")
         say(f"Waiting    {_waiting(db, files)}\n")
-        print_query_result(db, _SOURCES)
+        print_query_result(db, _SOURCES, for_reading=True)
         for gap in rows_of(db, "from warnings where kind = 'missing_month' limit ?", _SHOWN):
             say(gap["message"])
         is_current = not unpublished(db, files) and latest["published_at"] == max(

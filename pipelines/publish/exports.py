@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator, Sequence
 from datetime import date, datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 import pyarrow.parquet as pq
 import xlsxwriter
@@ -30,12 +30,16 @@ def write_parquet(db: DuckDBPyConnection, table: str, path: Path) -> None:
 def write_csv(db: DuckDBPyConnection, table: str, path: Path) -> None:
     """With the byte-order mark that Excel needs, and a ' before text that it would run."""
     with path.open("w", encoding="utf-8-sig", newline="") as file:
-        writer = csv.writer(file)
-        writer.writerow(db.table(table).columns)
-        for row in _rows(db, table):
-            writer.writerow(
-                f"'{v}" if isinstance(v, str) and v.startswith(_FORMULA_STARTS) else v for v in row
-            )
+        write_csv_to(db, table, file)
+
+
+def write_csv_to(db: DuckDBPyConnection, table: str, file: TextIO) -> None:
+    writer = csv.writer(file)
+    writer.writerow(db.table(table).columns)
+    for row in _rows(db, table):
+        writer.writerow(
+            f"'{v}" if isinstance(v, str) and v.startswith(_FORMULA_STARTS) else v for v in row
+        )
 
 
 def write_workbook(db: DuckDBPyConnection, tables: Sequence[str], path: Path) -> None:
@@ -72,9 +76,9 @@ def write_cell(sheet: Any, row: int, column: int, value: Any, style: Any) -> Non
         raise UserError(f"Row {row} of {sheet.name} has more text than a cell holds. {_INSTEAD}")
     elif value.startswith("<r>"):
         # XlsxWriter would take this for its own markup of rich text, and not escape it.
-        sheet.write_rich_string(row, column, value[0], value[1], value[2:])
+        sheet.write_rich_string(row, column, value[0], value[1], value[2:], *filter(None, [style]))
     else:
-        sheet.write_string(row, column, value)
+        sheet.write_string(row, column, value, style)
 
 
 def _rows(db: DuckDBPyConnection, table: str) -> Iterator[tuple[Any, ...]]:

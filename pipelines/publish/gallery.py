@@ -15,6 +15,7 @@ from pipelines.core.store.archive import archive_path
 from pipelines.core.store.atomic import read_json, replacing, write_json
 from pipelines.core.store.published import reading
 from pipelines.core.store.sealed import checksum_of
+from pipelines.publish.older_files import add_missing_tables
 from pipelines.publish.plots import all_plots
 from pipelines.publish.plots.plot import UNDRAWABLE, Plot
 
@@ -40,6 +41,7 @@ def draw_gallery(home: Home, settings: Settings) -> list[dict[str, str]]:
                 yield plot.path, pickled
 
     with reading(archive_path(home)) as db, second_process(__name__, _CANVAS):
+        add_missing_tables(db)
         for drawn in on_two_cores(_drawn, changed(all_plots(db, settings)), _FEW):
             images |= drawn
     entries = save_plots(plots, home.plots, images)

@@ -19,7 +19,7 @@ def add_missing_tables(db: DuckDBPyConnection) -> None:
     from schemas.forecasts import ResidualLifeForecast
     from schemas.losses import ForecastChange, Loss, UnitSummary
     from schemas.outlook import AvailabilityForecast
-    from schemas.timeline import Outage
+    from schemas.timeline import Event, Outage, Unit
 
     for name, schema in {
         "latest_unit_summary": UnitSummary,
@@ -29,6 +29,8 @@ def add_missing_tables(db: DuckDBPyConnection) -> None:
         "losses": Loss,
         "backtest_scores": BacktestScore,
         "outages": Outage,
+        "units": Unit,
+        "events": Event,
         "vintages": Publication,
         "kpis": Kpi,
         "restatements": Restatement,

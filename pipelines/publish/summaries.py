@@ -11,16 +11,19 @@ from duckdb import DuckDBPyConnection
 from pipelines.core.store.published import rows_of
 from pipelines.core.text.wording import counted, day, month, rough, share
 from pipelines.core.zones import define_zones
+from pipelines.publish.closing.figures import BASES, Close, create_figures, is_usually_clean
 
 Row = Mapping[str, Any]
 
 
-def create_summaries(db: DuckDBPyConnection) -> None:
-    """Make the view `summaries`, whose rows `paragraphs` takes."""
+def create_summaries(db: DuckDBPyConnection) -> Close:
+    """Makes the view `summaries`, whose rows `paragraphs` takes, and those of the latest close."""
+    close = create_figures(db)
     define_zones(db)
     ((as_of,),) = db.execute("select max(as_of) from vintages where latest").fetchall()
     db.execute("set variable last_day = ?", [last_day_on_record(db, as_of)])
     db.execute(Path(__file__).with_name("summaries.sql").read_text(encoding="utf-8"))
+    return close
 
 
 def last_day_on_record(db: DuckDBPyConnection, as_of: date) -> date:
@@ -33,8 +36,8 @@ def last_day_on_record(db: DuckDBPyConnection, as_of: date) -> date:
     return min([as_of, *(instant.astimezone(ZoneInfo(zone)).date() for (zone,) in zones)])
 
 
-def paragraphs(unit: Row) -> list[str]:
-    found = (" ".join(part(unit)) for part in (_now, _next_month, _ahead, _past))
+def paragraphs(unit: Row, close: Close) -> list[str]:
+    found = map(" ".join, (_now(unit), _next_month(unit, close), _ahead(unit), _past(unit)))
     return [text for text in found if text]
 
 
@@ -58,7 +61,7 @@ def _now(unit: Row) -> Iterator[str]:
         yield unit["note"]
 
 
-def _next_month(unit: Row) -> Iterator[str]:
+def _next_month(unit: Row, close: Close) -> Iterator[str]:
     coming, hours = month(unit["next_month"]), unit["next_month_forced_hours"]
     if hours is None:
         if unit["next_month_eaf_pct"] is not None:
@@ -66,8 +69,7 @@ def _next_month(unit: Row) -> Iterator[str]:
         return
     lost = _amount(unit["next_month_forced_mwh"], hours)
     yield f"In {coming}, expect it to lose {lost} to forced outages and deratings."
-    if unit["capacity_mw"] and unit["next_month_forced_mwh_p90"] > unit["next_month_forced_mwh"]:
-        yield f"One such month in ten costs over {rough(unit['next_month_forced_mwh_p90'])} MWh."
+    yield from _worth(unit, close)
     if (change := unit["change_hours"]) is not None and abs(change) >= max(0.05 * hours, 0.5):
         yield (
             f"The forecast is {_amount(unit['change_mwh'], change)} "
@@ -77,6 +79,21 @@ def _next_month(unit: Row) -> Iterator[str]:
     if unit["next_month_failure_probability"] is not None:
         chance = share(unit["next_month_failure_probability"])
         yield f"The chance that it fails in {unit['next_month']:%B} is {chance}."
+
+
+def _worth(unit: Row, close: Close) -> Iterator[str]:
+    """Tells what the coming month's loss is in output and money, and how bad the month may be."""
+    measure, output = unit["next_measure"], unit["next_output_mwh"]
+    if output is not None:
+        money = f", worth {close.amount(unit['next_loss'], measure)}" if measure == "cost" else ""
+        yield f"By its {BASES[unit['output_basis']]}, that is {rough(output)} MWh of output{money}."
+    elif unit["variable"] and unit["capacity_mw"]:
+        yield "That is capacity. It runs as wind or sun allow, and its output is not known."
+    if is_usually_clean(unit):
+        rare = close.amount(unit["next_rare_loss"], measure)
+        yield f"It loses nothing, nine months in ten. A month with a loss averages {rare}."
+    elif unit["next_p90"]:
+        yield f"One such month in ten costs over {close.amount(unit['next_p90'], measure)}."
 
 
 def _ahead(unit: Row) -> Iterator[str]:

@@ -13,6 +13,15 @@ select
         local_day(booked_start, timezone) as booked_start,
         local_day(booked_end, timezone) as booked_end,
         if(summary.unit is null, 'This vintage has no outlook: an older release made it. `relmodels run` makes one.', note) as note
-    )
-from units left join latest_unit_summary as summary using (unit), vintages
+    ),
+    variable, next_month.* exclude (unit)
+from units left join latest_unit_summary as summary using (unit) left join next_month using (unit), vintages
 where latest;
+
+-- Each unit's last five outages. Several sheets may have a row of that number, and its event had begun by then.
+create temp view latest_outages as
+select latest.*, source_sheet
+from (select unnest(arg_max(outages, start, 5), recursive := true) from outages group by unit) as latest
+left join (from events where source_sheet is not null) as own
+    on (own.unit, own.source_file, own.source_row) = (latest.unit, latest.source_file, latest.source_row) and own.start <= latest.start
+qualify row_number() over (partition by latest.unit, latest.start order by own.start desc, source_sheet) = 1;

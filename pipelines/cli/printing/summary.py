@@ -40,18 +40,18 @@ select exists (from availability_monthly) or exists (from events) or exists (fro
 
 def print_findings(db: DuckDBPyConnection, inputs: Inputs, notes: list[str]) -> None:
     home, as_of = inputs.home, inputs.as_of
+    if (last_day := last_day_on_record(db, as_of)) < as_of:
+        say(f"Its records end on {day(last_day)}, and the forecasts start from there.")
     close = create_figures(db, as_of)
     print_close(db, close)
     units = rows_of(
         db,
         """from unit_summary left join next_month using (unit)
         where as_of = ? and next_month_eaf_pct is not null
-        order by next_loss desc, next_month_forced_mwh desc, next_month_forced_hours desc, unit""",
+        order by next_loss desc, next_month_forced_hours desc, unit""",
         as_of,
     )
     forecast = [unit for unit in units if unit["next_month_forced_hours"] is not None]
-    if (last_day := last_day_on_record(db, as_of)) < as_of:
-        say(f"Its records end on {day(last_day)}, and the forecasts start from there.")
     if units:
         _print_down([unit for unit in units if unit["down_since"]])
     if forecast:
@@ -63,9 +63,7 @@ def print_findings(db: DuckDBPyConnection, inputs: Inputs, notes: list[str]) -> 
     if not db.execute(_HAS_RECORDS).fetchall()[0][0]:
         notes = [_NEXT_STEP.format(home=home.root, templates=home.root / "templates")]
     say("\n".join(["", *notes, ""]) if notes else "")
-    _print_places(
-        inputs, is_latest=bool(rows_of(db, "from vintages where latest and as_of = ?", as_of))
-    )
+    _print_places(inputs, bool(rows_of(db, "from vintages where latest and as_of = ?", as_of)))
 
 
 def _print_places(inputs: Inputs, is_latest: bool) -> None:

@@ -31,10 +31,13 @@ def located(file: str | None, sheet: str | None, row: int | None, message: str) 
 
 
 def print_table(
-    names: Sequence[str], rows: Sequence[Sequence[Any]], numbers_from: int | None = None
+    names: Sequence[str],
+    rows: Sequence[Sequence[Any]],
+    numbers_from: int | None = None,
+    grouped: bool = False,
 ) -> None:
     """The columns from `numbers_from` on are numbers too, though they are given as text."""
-    cells = [list(names), *([_cell(value) for value in row] for row in rows)]
+    cells = [list(names), *([_cell(value, grouped) for value in row] for row in rows)]
     widths = [max(_width(row[i]) for row in cells) for i in range(len(names))]
     numeric = [
         any(isinstance(row[i], int | float | Decimal) for row in rows)
@@ -51,9 +54,16 @@ def print_table(
         say("  ".join(padded).rstrip())
 
 
-def print_query_result(db: "DuckDBPyConnection", sql: str) -> None:
+def print_query_result(db: "DuckDBPyConnection", sql: str, for_reading: bool = False) -> None:
+    """A table `for_reading` has its thousands set apart, and no column that is empty throughout."""
     result = db.execute(sql)
-    print_table([column[0] for column in result.description], result.fetchall())
+    names, rows = [column[0] for column in result.description], result.fetchall()
+    shown = list(range(len(names)))
+    if for_reading:
+        shown = [i for i in shown if any(row[i] not in (None, "") for row in rows)]
+    print_table(
+        [names[i] for i in shown], [[row[i] for i in shown] for row in rows], grouped=for_reading
+    )
 
 
 def print_csv(names: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
@@ -62,7 +72,9 @@ def print_csv(names: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     writer.writerows([str(v).lower() if isinstance(v, bool) else v for v in row] for row in rows)
 
 
-def _cell(value: Any) -> str:
+def _cell(value: Any, grouped: bool) -> str:
+    if grouped and isinstance(value, int | float | Decimal) and 1000 <= abs(value) < 1e15:
+        return f"{value:,.0f}"
     if isinstance(value, float):
         return f"{value:.0f}" if 1e6 <= abs(value) < 1e15 else f"{value:.6g}"
     return "" if value is None else " ".join(str(value).split("\n"))

@@ -39,5 +39,9 @@ create or replace temp view budget as from coming semi join leading_measures usi
 create or replace temp view next_month as
 select
     name as unit, measure as next_measure, output_basis, mean as next_loss, p90 as next_p90,
-    case when p90 = 0 and mean > 0 and chance_of_none < 1 then mean / (1 - chance_of_none) end as next_rare_loss
-from budget where scope = 'unit' and period = 'month';
+    case when p90 = 0 and mean > 0 and chance_of_none < 1 then mean / (1 - chance_of_none) end as next_rare_loss, next_output_mwh
+from budget
+left join (
+    select name, mean as next_output_mwh from coming where scope = 'unit' and period = 'month' and measure = 'lost_output_mwh'
+) using (name)
+where scope = 'unit' and period = 'month';

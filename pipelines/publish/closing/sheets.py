@@ -43,6 +43,7 @@ def write_indices(book: Book, db: DuckDBPyConnection, close: Close, scope: str) 
             Column("A year before", f"{key}_last_eaf", TENTHS, 9),
             Column(f"{name}: EFORd (%)", f"{key}_eford", HUNDREDTHS, missed=f"{key}_missed_eford"),
             Column("A year before", f"{key}_last_eford", HUNDREDTHS, 9),
+            Column("Its months on record", f"{key}_last_months", width=10),
             Column(f"{name}: failures", f"{key}_failures"),
         ]
     book.listing(
@@ -151,9 +152,10 @@ def total_columns(close: Close) -> list[Column]:
 def write_budget(book: Book, db: DuckDBPyConnection, close: Close) -> None:
     rows = rows_of(
         db,
-        """from coming where scope in ('all', 'fleet') or scope = 'plant' and period like '%_year'
-        order by place_of(scope), name, measure,
-            list_position(?, period)""",
+        """select coming.* from coming join leading_measures as led using (period)
+        where scope = 'all' or scope <> 'unit' and period like '%_year'
+            and coming.measure in ('lost_output_mwh', led.measure)
+        order by place_of(scope), name, coming.measure, list_position(?, period)""",
         list(PERIODS),
     )
     book.listing(

@@ -27,6 +27,9 @@ from pipelines.publish.exports import write_cell
 _NAMED, _CHARTED_CAUSES = 3, 8
 _WIDTHS = (24, 23, *[15] * 6, 10, 23)
 _CHART = {"width": 620, "height": 300}
+_SHORT_LAST_YEAR = (
+    "from indices where scope = 'all' and last_year_months between 1 and whole_months - 1"
+)
 _GRID = {"major_gridlines": {"visible": True, "line": {"color": "#E6E8EB"}}, "line": {"none": True}}
 
 
@@ -95,6 +98,11 @@ class Summary:
 
     def _notes(self) -> Iterator[str]:
         db = self._db
+        for row in rows_of(db, _SHORT_LAST_YEAR):
+            yield (
+                f"{self._close.period(row['period'])}: the year before has only "
+                f"{counted(row['last_year_months'], 'month')} to compare with."
+            )
         if not rows_of(db, "from indices limit 1"):
             yield "No unit's hours are on record for these twelve months, so there are no indices."
         elif not (misses := rows_of(db, "from misses")):

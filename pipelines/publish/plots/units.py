@@ -7,6 +7,7 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from pipelines.core.settings import Settings
+from pipelines.publish.closing.figures import create_figures
 from pipelines.publish.plots.outlook import unit_outlook_plots
 from pipelines.publish.plots.plot import Axes, Plot, date_axis, legend_below
 from relmodels import RelmodelsError, lifetime
@@ -38,9 +39,11 @@ def fleet_plots(db: DuckDBPyConnection, settings: Settings) -> Iterator[Plot]:
 
 def riskiest_unit_plots(db: DuckDBPyConnection, settings: Settings) -> Iterator[Plot]:
     """Those expected to lose most. Each plot costs time, so only the first third get them all."""
+    create_figures(db)
     units = db.execute(
-        """select unit from latest_unit_summary where next_month_eaf_pct is not null
-        order by next_month_forced_mwh desc, next_month_forced_hours desc, next_month_eaf_pct, unit
+        """select unit from latest_unit_summary left join next_month using (unit)
+        where next_month_eaf_pct is not null
+        order by next_loss desc, next_month_forced_hours desc, next_month_eaf_pct, unit
         limit ?""",
         [settings.plot_units],
     ).fetchall()

@@ -24,7 +24,8 @@ select
     (select coalesce(sum(rows_read), 0) from deliveries join vintage using (month)) as rows_read
 from findings;
 
-create temp view first_findings as
+create temp view all_findings as
 from findings
-order by level <> 'file', not is_recent, level, source_file desc nulls first, source_row, message
-limit 200;
+order by level <> 'file', not is_recent, level, source_file desc nulls first, source_row, message;
+
+create temp view first_findings as from all_findings limit 200;

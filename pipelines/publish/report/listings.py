@@ -7,6 +7,7 @@ from html import escape
 from typing import Any
 
 from pipelines.core.text.wording import figure, rough, share
+from pipelines.publish.closing.figures import Close
 
 Row = Mapping[str, Any]
 
@@ -57,7 +58,7 @@ class Listing:
         return [(row, "".join(own)) for row, own in zip(self.rows, cells, strict=True)]
 
 
-def unit_listing(units: Sequence[Row]) -> Listing:
+def unit_listing(units: Sequence[Row], close: Close) -> Listing:
     listing = Listing(units, [])
     coming = f"{units[0]['next_month']:%B}" if units else ""
     in_mwh = any(unit["next_month_forced_mwh"] is not None for unit in units)
@@ -71,6 +72,8 @@ def unit_listing(units: Sequence[Row]) -> Listing:
     listing.add_numbers(
         f"Forced loss expected in {coming} ({sign})", f"next_month_forced_{measure}", rough
     )
+    if worth := next((u["next_measure"] for u in units if u["next_output_mwh"] is not None), None):
+        listing.add_numbers(f"Its {close.heading(worth, str.lower)}", "next_loss", rough)
     listing.add_numbers(f"Change from a month before ({sign})", f"change_{measure}", _signed)
     listing.add_numbers(f"Chance of a failure in {coming}", "next_month_failure_probability", share)
     listing.add_numbers("Failures expected in the next 12 months", "ahead_failures", _tenths)
@@ -81,8 +84,9 @@ def unit_listing(units: Sequence[Row]) -> Listing:
         lambda unit: "" if unit["eaf_year"] == year else f" for {unit['eaf_year']}",
     )
     listing.add_numbers("EAF in the last 12 months (%)", "past_eaf_pct", _tenths)
+    listing.add_numbers("EFORd in them (%)", "past_eford_pct", _hundredths)
     listing.add_numbers(
-        "Rank in its fleet by that EAF", "eaf_rank", figure, lambda unit: f" of {unit['peers']:,}"
+        "Rank in its fleet by EAF", "eaf_rank", figure, lambda unit: f" of {unit['peers']:,}"
     )
     return listing
 
@@ -97,11 +101,19 @@ def plant_listing(plants: Sequence[Row]) -> Listing:
     listing.add_numbers(f"Forced loss expected in {coming} (MWh)", "forced_mwh", rough)
     listing.add_numbers("EAF in the last 12 months (%)", "eaf_pct", _tenths)
     listing.add_numbers("Its fleet's EAF (%)", "fleet_eaf_pct", _tenths)
+    listing.add_numbers("EFORd in the last 12 months (%)", "eford_pct", _hundredths)
+    listing.add_numbers(
+        "Rank among plants by EAF", "eaf_rank", figure, lambda plant: f" of {plant['peers']:,}"
+    )
     return listing
 
 
 def _tenths(value: float) -> str:
     return figure(value, 1)
+
+
+def _hundredths(value: float) -> str:
+    return figure(value, 2)
 
 
 def _signed(value: float) -> str:

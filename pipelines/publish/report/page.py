@@ -1,11 +1,10 @@
 """Filling the report's template."""
 
 import base64
-import gzip
 import json
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -19,16 +18,36 @@ from pipelines.core.store.archive import archive_path
 from pipelines.core.store.atomic import read_json, replacing
 from pipelines.core.store.published import quoted, reading, rows_of
 from pipelines.core.text.wording import counted, day, digits, figure, month, rough, share, words
+from pipelines.publish.closing.figures import (
+    BASES,
+    INDICES,
+    bad_month,
+    coverage,
+    create_causes,
+    index_value,
+    large,
+    restatement,
+)
 from pipelines.publish.headlines import create_scores, gain, grounds
 from pipelines.publish.labels import TARGETS, horizon_label, metric_label, model_label
+from pipelines.publish.older_files import add_missing_tables
+from pipelines.publish.report.downloads import packed, packed_csv
 from pipelines.publish.report.listings import plant_listing, unit_listing
 from pipelines.publish.summaries import create_summaries, paragraphs
 
 _FOLDER = Path(__file__).parent
-_SCRIPTS = ("answers.sql", "findings.sql", "sections.sql", "unit_views.sql", "plant_views.sql")
+_SCRIPTS = (
+    "answers.sql",
+    "close.sql",
+    "findings.sql",
+    "sections.sql",
+    "unit_views.sql",
+    "plant_views.sql",
+)
 _FILTERS = (
     *(counted, day, digits, figure, month, rough, share, words),
     *(gain, grounds, horizon_label, metric_label, model_label),
+    *(bad_month, coverage, index_value, large, restatement),
 )
 # Details are packed in batches, and the browser unpacks only the one that is asked for.
 _BATCH = 100
@@ -49,17 +68,22 @@ def write_report(home: Home, label: str, notes: list[str]) -> Path:
         replacing(path) as temporary,
         ThreadPoolExecutor(1) as packer,
     ):
-        chart_library = packer.submit(_packed, get_plotlyjs())
-        create_summaries(db)
+        chart_library = packer.submit(packed, get_plotlyjs())
+        add_missing_tables(db)
+        close, ranked_by = create_summaries(db), create_causes(db)
+        environment.globals["packed_csv"] = cache(partial(packed_csv, db))
         create_scores(db)
         for script in _SCRIPTS:
             db.execute((_FOLDER / script).read_text(encoding="utf-8"))
         units, plants = rows_of(db, "from unit_rows"), rows_of(db, "from plant_rows")
         # Python writes these while DuckDB gathers the details.
-        listing, texts = packer.submit(unit_listing, units), packer.map(paragraphs, units)
+        listing, texts = (
+            packer.submit(unit_listing, units, close),
+            packer.map(partial(paragraphs, close=close), units),
+        )
         batches = {
-            "unit": packer.map(_packed, _batches(db, "unit_views", texts)),
-            "plant": packer.map(_packed, _batches(db, "plant_views", ([] for _ in plants))),
+            "unit": packer.map(packed, _batches(db, "unit_views", texts)),
+            "plant": packer.map(packed, _batches(db, "plant_views", ([] for _ in plants))),
         }
         page = environment.get_template("index.html").stream(
             rows=lambda view: rows_of(db, f"from {quoted(view)}"),
@@ -68,6 +92,10 @@ def write_report(home: Home, label: str, notes: list[str]) -> Path:
             unit_listing=listing.result(),
             plant_listing=plant_listing(plants),
             targets=TARGETS,
+            close=close,
+            ranked_by=ranked_by,
+            index_names=INDICES,
+            bases=BASES,
             label=label,
             notes=notes,
             version=relmodels.__version__,
@@ -85,10 +113,6 @@ def _batches(db: DuckDBPyConnection, view: str, texts: Iterator[list[str]]) -> I
     while rows := result.fetchmany(_BATCH):
         pairs = (f"[{details},{json.dumps(next(texts))}]" for (details,) in rows)
         yield f"[{','.join(pairs)}]"
-
-
-def _packed(text: str) -> str:
-    return base64.b64encode(gzip.compress(text.encode(), compresslevel=5, mtime=0)).decode()
 
 
 def _plots(home: Home, *sections: str) -> list[dict[str, Any]]:

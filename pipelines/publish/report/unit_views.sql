@@ -1,7 +1,7 @@
--- All that the view of one unit shows, as JSON. Lists are rounded and thinned to stay small.
+-- All that the view of one unit shows, as JSON. What only a chart shows is rounded and thinned to stay small.
 create temp view unit_views as
 with chances as (
-    select unit, list([horizon_hours, round(probability, 5), round(lower, 5), round(upper, 5)] order by horizon_hours) as chances
+    select unit, list([horizon_hours, probability, lower, upper] order by horizon_hours) as chances
     from latest_forecast_outage where probability is not null group by unit
 ), stops as (
     select
@@ -13,11 +13,27 @@ with chances as (
 ), latest_stops as (
     select
         unit,
-        arg_max({
-            'start': strftime(start, '%Y-%m-%d %H:%M'), 'state': state, 'hours': round(hours, 1), 'open': open,
-            'component': component, 'file': source_file, 'row': source_row
-        }, start, 5) as latest_outages
-    from outages group by unit
+        list({
+            'start': strftime(start, '%Y-%m-%d %H:%M'), 'state': state, 'hours': hours, 'open': open,
+            'component': component, 'source': [source_file, source_sheet, source_row::varchar]
+        } order by start desc) as latest_outages
+    from latest_outages
+    group by unit
+), largest_deratings as (
+    select
+        unit,
+        max_by({
+            'start': strftime(start, '%Y-%m-%d %H:%M'), 'state': state, 'hours': hours, 'open': "end" is null,
+            'share': 100 * lost_fraction, 'cause': coalesce(cause, component),
+            'source': [source_file, source_sheet, source_row::varchar]
+        }, (hours * lost_fraction, start, source_file, source_row), 5) as deratings
+    from (
+        select events.*, epoch(coalesce("end", reached) - start) / 3600 as hours
+        from events, (select as_of, coalesce(now, as_of + 1) as reached from vintages where latest)
+        where not outage and lost_fraction > 0 and state in ('forced', 'maintenance', 'planned', 'unclassified')
+            and coalesce("end", reached) > as_of - interval 12 month
+    )
+    group by unit
 ), months as (
     select
         unit,
@@ -66,14 +82,20 @@ with chances as (
 ), changes as (
     select
         unit,
-        list({'why': explanation, 'hours': round(change_hours, 1), 'mwh': round(change_mwh)} order by abs(change_hours) desc, reason) as changes,
+        list({'why': explanation, 'hours': change_hours, 'mwh': change_mwh} order by abs(change_hours) desc, reason) as changes,
         [round(any_value(previous_hours), 1), round(any_value(forecast_hours), 1)] as change_ends
     from latest_forecast_changes group by unit
 ), costs as (
     select
         unit,
-        max_by({'component': component, 'state': state, 'hours': round(hours, 1), 'mwh': round(mwh)}, (hours, state, component), 5) as costs
-    from past_losses group by unit
+        list({'cause': cause, 'figures': [events, hours, mwh, lost_output_mwh, cost]} order by hours desc, cause) as costs
+    from (
+        select
+            unit, coalesce(cause, if(unplanned_share < 0.5, 'planned work', 'none named')) as cause, sum(events) as events,
+            sum(equivalent_hours) as hours, sum(mwh) as mwh, sum(lost_output_mwh) as lost_output_mwh, sum(cost) as cost
+        from recent_causes group by all
+    )
+    group by unit
 ), lives as (
     select unit, running_hours, running_hours_known, note as life_note,
         if(isfinite(mean_hours), mean_hours, null) as mean_hours, if(isfinite(median_hours), median_hours, null) as median_hours
@@ -96,6 +118,7 @@ select
         'mean_hours': round(mean_hours), 'median_hours': round(median_hours),
         'chances': chances, 'loss_reason': loss_reason, 'outage_reason': outage_reason, 'eaf_reason': eaf_reason,
         'outages': {'starts': starts, 'hours': hours, 'states': states}, 'latest_outages': latest_outages,
+        'deratings': deratings,
         'months': months, 'eaf': eaf, 'years': years, 'years_ahead': years_ahead,
         'paper': paper, 'weibull': coalesce(own.weibull, pooled.weibull)
     })::varchar as details
@@ -107,6 +130,7 @@ left join lives using (unit)
 left join chances using (unit)
 left join stops using (unit)
 left join latest_stops using (unit)
+left join largest_deratings using (unit)
 left join months using (unit)
 left join years using (unit)
 left join years_ahead using (unit)

@@ -37,8 +37,9 @@ def test_the_demos_means_are_the_sums_of_its_published_months(demo_home):
         """select name, period, any_value(mean) as mean, sum(forced_mwh) as added
         from latest_forecast_totals join units on scope = 'plant' and name = plant
         join latest_forecast_availability as own using (unit)
-        where measure = 'forced_mwh' and period <> 'this_year' and datediff('month', own.as_of, month)
-            <= case period when 'month' then 1 when 'quarter' then 3 else 12 end
+        where measure = 'forced_mwh' and period <> 'this_year'
+            and datediff('month', own.as_of, month)
+                <= case period when 'month' then 1 when 'quarter' then 3 else 12 end
         group by all""",
     )
     assert len(sums) == 10 * 4
@@ -52,5 +53,5 @@ def test_a_backtest_is_set_against_what_was_then_lost(demo_home):
     lost = """select sum(mwh) from losses join units using (unit)
         where fleet = 'coal' and state = 'forced' and month between '2024-04-01' and '2024-06-01'"""
     assert one(demo_home, tested)["observed"] == pytest.approx(one(demo_home, lost))
-    above = "select avg((observed > p90)::int) from backtest_totals where scope = 'fleet' and period = 'month'"
-    assert 0.04 <= one(demo_home, above) <= 0.18
+    months = frame(demo_home, "from backtest_totals where scope = 'fleet' and period = 'month'")
+    assert 0.04 <= (months.observed > months.p90).mean() <= 0.18

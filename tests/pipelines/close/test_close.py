@@ -6,9 +6,11 @@ import openpyxl
 import pytest
 
 from pipelines.core.home import Home
+from pipelines.orchestration.closing import close_month
+from pipelines.orchestration.refit import open_refit
 from pipelines.publish.closing.folder import files_of_close
 from tests.support.command import invoke
-from tests.support.homes import deliver, one, query
+from tests.support.homes import deliver, make_home, one, query
 from tests.support.odd_fleet import NAMES
 
 SHEETS = "Summary, Fleets, Plants, Units, Trend, Causes, Losses by unit, Budget, Restatements"
@@ -70,6 +72,27 @@ def test_names_stay_text_and_subjects_without_figures_have_no_sheet(odd_home):
     assert "Plants" not in book.sheetnames
 
 
+def test_a_month_whose_records_stop_short_gets_no_close(tmp_path):
+    days = "".join(f"4/{day}/2024 12:00:00 AM|A|100\n" for day in range(1, 20))
+    home = make_home(tmp_path, {"2024-04/status.txt": "ReportDt|Unit|Power\n" + days})
+    with open_refit(home) as runner:
+        runner.compute_all(["clock"])
+        assert close_month(runner, reclose=True) == "open"
+    assert not home.closes.exists()
+
+
+def test_a_close_is_kept_once_a_later_month_is_published(odd_home, tmp_path):
+    home = Home(shutil.copytree(odd_home.root, tmp_path / "home"))
+    files = files_of_close(home, "2024-02")
+    shutil.copytree(home.closes / "2024-03", files[0].parent)
+    before = [file.read_bytes() for file in files]
+    with open_refit(home, "2024-02") as runner:
+        runner.compute_all(["clock"])
+        assert close_month(runner, reclose=False) == "kept"
+    assert [file.read_bytes() for file in files] == before
+
+
+@pytest.mark.long
 def test_only_reclose_changes_a_close_once_a_later_month_is_published(odd_home, tmp_path):
     home = Home(shutil.copytree(odd_home.root, tmp_path / "home"))
     report, book = files_of_close(home, "2024-02")

@@ -72,7 +72,8 @@ def test_a_target_goes_to_what_it_names_and_to_nothing_else(found):
 
 
 def test_a_bad_target_costs_its_row_and_says_why():
-    text = "name,scope,year,target_eaf_pct\nA,,2024,90\nA,,2024,91\nB,site,2024,9\nC,,2024,\nD,,24,90\n"
+    text = "name,scope,year,target_eaf_pct\nA,,2024,90\nA,,2024,91\nB,site,2024,9\n"
+    text += "C,,2024,\nD,,24,90\n"
     reasons = dict(refusals(read(text)))
     for line, words in {3: "earlier row", 4: '"site"', 5: "neither", 6: "at least 1900"}.items():
         assert words in reasons.pop(line)
@@ -93,11 +94,13 @@ def test_the_demos_indices_are_those_of_the_released_tables(demo_home, period, s
     pd.testing.assert_frame_equal(
         frame(
             demo_home,
-            f"select name, {figures} from latest_kpis where scope = '{scope}' and period = '{period}' order by 1",
+            f"select name, {figures} from latest_kpis "
+            f"where scope = '{scope}' and period = '{period}' order by 1",
         ),
         frame(
             demo_home,
-            f"select {scope} as name, {figures} from {prefix}availability_{span} where {when} order by 1",
+            f"select {scope} as name, {figures} from {prefix}availability_{span} "
+            f"where {when} order by 1",
         ),
         rtol=1e-7,
     )

@@ -1,8 +1,6 @@
 """The report in a real browser, opened as a file with the network off."""
 
 import re
-import shutil
-from contextlib import contextmanager
 from datetime import datetime, timedelta
 
 import pandas as pd
@@ -16,26 +14,6 @@ pytestmark = pytest.mark.xdist_group("report")
 LAPTOP, PHONE = {"width": 1366, "height": 768}, {"width": 375, "height": 740}
 PLANT = "<img src=x onerror=alert(1)> 100% #1"
 AT_720 = "from latest_forecast_outage join units using (unit) where horizon_hours = 720"
-
-
-@pytest.fixture
-def opened(browser, tmp_path):
-    """Opens a copy of index.html alone, as if it were mailed. Any error or request fails."""
-
-    @contextmanager
-    def open_report(home, viewport=LAPTOP):
-        faults = []
-        with browser.new_context(viewport=viewport, offline=True) as context:
-            page = context.new_page()
-            page.on("pageerror", faults.append)
-            page.on("dialog", faults.append)
-            page.on("console", lambda line: line.type == "error" and faults.append(line.text))
-            page.on("request", lambda r: r.url.startswith("http") and faults.append(r.url))
-            page.goto(shutil.copy(home.report / "index.html", tmp_path / "sent.html").as_uri())
-            yield page
-        assert not faults
-
-    return open_report
 
 
 def shown_units(page):
@@ -71,11 +49,11 @@ def test_the_first_screen_fits_a_laptop_and_says_what_is_down_and_until_when(ope
         assert set(page.locator("#down tbody a").all_text_contents()) == set(down.unit)
 
 
-def test_the_first_screen_gives_losses_ahead_and_behind_in_mwh(opened, demo_home):
+def test_the_first_screen_gives_losses_ahead_and_behind_in_money(opened, demo_home):
     ahead = frame(
         demo_home,
-        "from latest_forecast_availability where month = '2025-01-01' "
-        "order by forced_mwh desc limit 5",
+        "select name as unit, mean, p90 from latest_forecast_totals where scope = 'unit' "
+        "and period = 'month' and measure = 'cost' order by mean desc limit 5",
     )
     weeks = frame(
         demo_home,
@@ -83,15 +61,15 @@ def test_the_first_screen_gives_losses_ahead_and_behind_in_mwh(opened, demo_home
     )
     behind = frame(
         demo_home,
-        "select component, sum(mwh) as mwh from losses where year(month) = 2024 "
-        "and state <> 'planned' group by all order by mwh desc limit 5",
+        "select component, sum(cost * (1 - planned_share)) as cost from loss_causes "
+        "where year(month) = 2024 group by all order by cost desc limit 5",
     )
     with opened(demo_home) as page:
         assert page.locator("#at-risk a").all_text_contents() == list(ahead.unit)
         for shown, wanted in (
-            ("#at-risk", ahead[["forced_mwh", "forced_mwh_p90"]]),
+            ("#at-risk", ahead[["mean", "p90"]]),
             ("#tight-weeks", weeks[["booked_mw", "expected_mw", "p90_mw"]].round()),
-            ("#costs", behind[["mwh"]]),
+            ("#costs", behind[["cost"]]),
         ):
             assert numbers(page, shown) == pytest.approx(wanted.to_numpy(), rel=0.005)
         assert page.locator("#costs .name").all_text_contents() == list(behind.component)
@@ -136,6 +114,7 @@ def test_a_plant_is_set_against_its_fleet(opened, tmp_path):
         assert page.text_content("#plant-name") == PLANT
         # A lost 6 days in 30, and is 3/4 of its plant and 3/8 of its fleet.
         assert "EAF was 85.0%, against 92.5% in its fleet" in page.inner_text("#plant-facts")
+        assert "ranks 2 of 2 plants" in page.inner_text("#plant-facts")
         assert numbers(page, "#plant-components") == [[43200, 10, 6.67]]
         assert page.is_visible("#plant-weeks svg")
         page.locator("#plant-members").get_by_role("link", name="A", exact=True).click()

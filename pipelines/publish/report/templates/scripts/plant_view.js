@@ -14,20 +14,28 @@ const plantView = {
       ),
       sentences(
         plant.eaf !== null && `In the last twelve months its EAF was ${figure(plant.eaf, 1)}%, against ${figure(plant.fleet_eaf, 1)}% in its fleet.`,
+        plant.rank && `By that it ranks ${figure(plant.rank)} of ${figure(plant.peers)} plants.`,
+        plant.fleet_peers > 1 && plant.fleet_peers < plant.peers && plant.fleet_rank && `Among those of its fleet it ranks ${figure(plant.fleet_rank)} of ${figure(plant.fleet_peers)}.`,
+        plant.eford !== null && `Its EFORd was ${hundredths(plant.eford)}%.`,
         plant.forced !== null && `Forced losses took ${figure(plant.forced, 1)}%, against ${figure(plant.fleet_forced, 1)}%.`,
       ),
     ]);
+    const day = (date) => new Date(date).toLocaleDateString("en-GB", { day: "numeric", month: "short", year: "numeric", timeZone: "UTC" });
+    const shown = 100;
     fill("plant-members", true, {
-      text: () => (plant.units > plant.members.length ? `These are the ${plant.members.length} that are expected to lose most.` : ""),
+      text: () => (plant.units > shown ? `These are the ${shown} that are expected to lose most. The download has all.` : ""),
       rows: () => plant.members.map((unit) => [
-        linkTo("unit", unit.unit), figure(unit.capacity_mw), unit.state, unit.back, rough(unit.forced_mwh),
-        figure(unit.eaf, 1), figure(unit.fleet_eaf, 1), unit.rank && `${figure(unit.rank)} of ${figure(unit.peers)}`,
-        figure(unit.forced, 1), figure(unit.fleet_forced, 1),
+        unit.unit, unit.capacity_mw, unit.state, unit.back, unit.forced_mwh,
+        unit.eaf, unit.fleet_eaf, unit.rank, unit.peers, unit.forced, unit.fleet_forced,
       ]),
+      forms: [(name) => linkTo("unit", name), figure, null, day, rough, tenths, tenths, figure, figure, tenths, tenths],
+      shown,
     });
     fill("plant-weeks", plant.weeks);
     fill("plant-components", plant.components, {
-      rows: () => plant.components.map((part) => [part.component, rough(part.mwh), figure(part.own, 2), figure(part.fleet, 2)]),
+      rows: () => plant.components.map((part) => [part.component, part.mwh, part.own, part.fleet]),
+      forms: [null, rough, hundredths, hundredths],
+      shown: 8,
     });
   },
 };

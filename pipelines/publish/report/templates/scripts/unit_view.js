@@ -4,16 +4,21 @@ const unitView = {
 
   describe(unit, paragraphs) {
     const percent = (value) => (value >= 0.9995 ? ">99.9%" : value < 0.0005 ? "<0.1%" : `${(100 * value).toFixed(1)}%`);
-    const signed = (value, decimals) => (value > 0 ? `+${figure(value, decimals)}` : figure(value === 0 ? 0 : value, decimals));
+    const signed = (value, digits) => value.toLocaleString("en", { minimumFractionDigits: digits, maximumFractionDigits: digits, signDisplay: "exceptZero" }).replace("-", "−");
+    const source = ([file, sheet, row]) => (sheet ? `${file}, "${sheet}", row ${row}` : `${file}, line ${row}`);
+    const underWay = (event) => (event.open ? "yes" : null);
     const whose = `Fleet ${unit.fleet}${unit.capacity_mw ? `, ${figure(unit.capacity_mw)} MW` : ""}.`;
     setFacts("unit-facts", [unit.plant === null ? whose : [`${whose} Plant: `, linkTo("plant", unit.plant), "."], ...paragraphs]);
     fill("unit-outlook", unit.outlook);
     fill("unit-changes", unit.changes, {
       text: () => `A month ago, it was expected to lose ${figure(unit.change_ends[0], 1)} hours to forced outages and deratings in the month to come. Now it is ${figure(unit.change_ends[1], 1)}.`,
-      rows: () => unit.changes.map((change) => [change.why, signed(change.hours, 1), signed(change.mwh)]),
+      rows: () => unit.changes.map((change) => [change.why, change.hours, change.mwh]),
+      forms: [null, (hours) => signed(hours, 1), (mwh) => signed(mwh, 0)],
     });
     fill("unit-costs", unit.costs, {
-      rows: () => unit.costs.map((cost) => [cost.component, cost.state, figure(cost.hours, 1), figure(cost.mwh)]),
+      rows: () => unit.costs.map((cost) => [cost.cause, ...cost.figures]),
+      forms: [null, figure, tenths, rough, rough, rough],
+      shown: 8,
     });
     fill("unit-forecast", unit.chances, {
       text: () => sentences(
@@ -21,7 +26,8 @@ const unitView = {
         unit.median_hours !== null && `It is as likely as not to run ${figure(unit.median_hours)} more service hours before it next fails.`,
         unit.mean_hours !== null && `The mean is ${figure(unit.mean_hours)}.`,
       ),
-      rows: () => unit.chances.map(([hours, chance, lower, upper]) => [figure(hours), percent(chance), lower === null ? null : `${percent(lower)} to ${percent(upper)}`]),
+      rows: () => unit.chances,
+      forms: [figure, percent, percent, percent],
     });
     fill("unit-paper", unit.paper, {
       text: () => sentences(
@@ -39,7 +45,12 @@ const unitView = {
       text: () => (unit.years.length >= 4 && unit.years_ahead ? unit.eaf_reason ?? "" : "A forecast of later years takes four years of values, in a unit that is still reported."),
     });
     fill("unit-outages", unit.latest_outages, {
-      rows: () => unit.latest_outages.map((stop) => [stop.start, stop.state, `${figure(stop.hours, 1)}${stop.open ? " so far" : ""}`, stop.component, `${stop.file}, line ${stop.row}`]),
+      rows: () => unit.latest_outages.map((stop) => [stop.start, stop.state, stop.hours, underWay(stop), stop.component, source(stop.source)]),
+      forms: [null, null, tenths],
+    });
+    fill("unit-deratings", unit.deratings, {
+      rows: () => unit.deratings.map((cut) => [cut.start, cut.state, cut.hours, cut.share, underWay(cut), cut.cause, source(cut.source)]),
+      forms: [null, null, tenths, figure],
     });
   },
 };
