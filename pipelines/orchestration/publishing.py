@@ -115,7 +115,11 @@ def _close(watch: Watcher) -> dg.AssetsDefinition:
 
     @dg.multi_asset(
         name="write_close",
-        specs=[asset_spec("close", "publish", description, [DATABASE, "report"], kinds={"excel"})],
+        specs=[
+            asset_spec(
+                "close", "publish", description, [DATABASE, "report", "clock"], kinds={"excel"}
+            )
+        ],
     )
     def close(context: dg.AssetExecutionContext, store: StoreResource) -> dg.MaterializeResult:
         inputs = store.runner.inputs

@@ -66,10 +66,10 @@ _MONTHS_IN_KPIS = 24
     reads=["timeline", "units", "capacities", "performance"],
     writes=[
         published(MonthlyAvailability),
+        side(DemandCount),
         published(YearlyAvailability),
         published(MonthlyFleetAvailability),
         published(YearlyFleetAvailability),
-        side(DemandCount),
     ],
 )
 def count_hours(context: Context) -> Iterator[Given]:

@@ -23,10 +23,6 @@ from schemas.board.extracts import SCOPES
 BASES = ("generation", "capacity_factor", "time_in_service")
 PERIODS = ("month", "quarter", "twelve_months", "this_year", "next_year")
 MEASURES = ("forced_mwh", "lost_output_mwh", "cost")
-_OUTPUT = (
-    "performance.capacity_factor_pct units.capacity_factor availability_monthly.service_hours "
-    "availability_monthly.reserve_hours"
-)
 
 
 def _basis() -> Any:
@@ -42,31 +38,15 @@ class _ByCause(Schema):
     unit: Text = text("The unit.")
     month: Date = date("First day of the month.")
     cause: Text = text(
-        "The events' cause, or else their component. Empty if they name neither.",
-        nullable=True,
-        derived_from="events.cause events.component",
+        "The events' cause, or else their component. Empty if they name neither.", nullable=True
     )
-    component: Text = text(
-        "The equipment behind most of it.", nullable=True, derived_from="events.component"
-    )
+    component: Text = text("The equipment behind most of it.", nullable=True)
     events: Count = count("How many began to cost capacity in the month.", ge=0)
-    equivalent_hours: Number = number(
-        "Hours times the share of capacity lost.",
-        ge=0,
-        derived_from="timeline.start timeline.end timeline.state events.lost_fraction",
-    )
-    forced_share: Number = fraction(
-        "The part that forced outages and forced deratings took.", derived_from="timeline.state"
-    )
-    planned_share: Number = fraction(
-        "The part that planned work and seasonal limits took.", derived_from="timeline.state"
-    )
+    equivalent_hours: Number = number("Hours times the share of capacity lost.", ge=0)
+    forced_share: Number = fraction("The part that forced outages and forced deratings took.")
+    planned_share: Number = fraction("The part that planned work and seasonal limits took.")
     mwh: Number = number(
-        "Capacity times equivalent_hours. Empty without a capacity.",
-        ge=0,
-        nullable=True,
-        derived_from="timeline.start timeline.end events.lost_fraction "
-        "availability_monthly.mean_capacity_mw",
+        "Capacity times equivalent_hours. Empty without a capacity.", ge=0, nullable=True
     )
 
 
@@ -91,13 +71,11 @@ class LossCause(_ByCause):
         "What the unit would have produced of mwh. Empty without that or an output_basis.",
         ge=0,
         nullable=True,
-        derived_from=f"cause_hours.mwh {_OUTPUT}",
     )
     cost: Number = number(
         "lost_output_mwh times the price, in the setting currency. Empty without a price.",
         ge=0,
         nullable=True,
-        derived_from=f"cause_hours.mwh {_OUTPUT} prices.price_per_mwh",
     )
 
 
@@ -111,15 +89,9 @@ class UnitWorth(Schema):
     month: Date = date("First day of the month.")
     output_basis: Text = _basis()
     output_share: Number = fraction(
-        "What it produces of each MWh that it has available.", nullable=True, derived_from=_OUTPUT
+        "What it produces of each MWh that it has available.", nullable=True
     )
-    price_per_mwh: Number = number(
-        "Its price, if one is given.", ge=0, nullable=True, derived_from="prices.price_per_mwh"
-    )
-
-
-def _total(description: str, source: str) -> Any:
-    return number(description, ge=0, derived_from=source)
+    price_per_mwh: Number = number("Its price, if one is given.", ge=0, nullable=True)
 
 
 class _Percentiles(Schema):
@@ -127,12 +99,6 @@ class _Percentiles(Schema):
     @classmethod
     def percentiles_rise(cls, rows: pd.DataFrame) -> pd.Series:
         return (rows["p10"] <= rows["p50"]) & (rows["p50"] <= rows["p90"])
-
-
-_FORECAST = (
-    "outlook_fit.value forecast_availability.forced_mwh unit_worth.output_share "
-    "unit_worth.price_per_mwh"
-)
 
 
 class TotalForecast(_Percentiles, Vintage):
@@ -158,18 +124,14 @@ class TotalForecast(_Percentiles, Vintage):
         "would have been produced of that; or cost, in the setting currency.",
         isin=MEASURES,
     )
-    mean: Number = _total("The expected total.", _FORECAST)
-    p10: Number = _total("The total stays at or below this one time in ten.", _FORECAST)
-    p50: Number = _total("It is as likely to be below this as above.", _FORECAST)
-    p90: Number = _total("It exceeds this at most one time in ten.", _FORECAST)
+    mean: Number = number("The expected total.", ge=0)
+    p10: Number = number("The total stays at or below this one time in ten.", ge=0)
+    p50: Number = number("It is as likely to be below this as above.", ge=0)
+    p90: Number = number("It exceeds this at most one time in ten.", ge=0)
     chance_of_none: Number = fraction(
-        "The chance of no loss at all. A loss that does come is mean / (1 - this) on average.",
-        derived_from="outlook_fit.value",
+        "The chance of no loss at all. A loss that does come is mean / (1 - this) on average."
     )
-    to_date: Number = _total(
-        "The part that has happened already. It is 0 but for this_year.",
-        "availability_monthly.forced_hours availability_monthly.forced_derated_hours",
-    )
+    to_date: Number = number("The part that has happened already. It is 0 but for this_year.", ge=0)
     units: Count = count("The units that are added up.", ge=1)
     units_left_out: Count = count(
         "Those that lack known causes, a capacity, or for this measure an expected output or a "
@@ -182,9 +144,6 @@ class TotalForecast(_Percentiles, Vintage):
         isin=(*BASES, "mixed"),
         nullable=True,
     )
-
-
-_PAST = "history_months.forced_hours history_months.forced_derated_hours history_units.capacity_mw"
 
 
 class TotalBacktest(_Percentiles):
@@ -201,8 +160,8 @@ class TotalBacktest(_Percentiles):
     scope: Text = text("all, fleet or plant.", isin=SCOPES[:3])
     name: Text = text('The fleet, the plant, or "all".')
     period: Text = text("month, quarter or twelve_months.", isin=PERIODS[:3])
-    mean: Number = _total("The expected total.", _PAST)
-    p10: Number = _total("Its 10th percentile.", _PAST)
-    p50: Number = _total("Its median.", _PAST)
-    p90: Number = _total("Its 90th percentile.", _PAST)
-    observed: Number = _total("What those units then lost.", _PAST)
+    mean: Number = number("The expected total.", ge=0)
+    p10: Number = number("Its 10th percentile.", ge=0)
+    p50: Number = number("Its median.", ge=0)
+    p90: Number = number("Its 90th percentile.", ge=0)
+    observed: Number = number("What those units then lost.", ge=0)

@@ -19,19 +19,6 @@ from schemas.board.extracts import SCOPES
 
 PERIODS = ("month", "year_to_date", "rolling_12")
 MEASURES = ("eaf_pct", "efor_pct", "eford_pct", "failures")
-_HOURS = "availability_monthly"
-_OF_EAF = " ".join(
-    f"{_HOURS}.{name}_hours"
-    for name in (
-        *("period", "service", "reserve", "forced_derated", "maintenance_derated"),
-        *("planned_derated", "unclassified_derated", "seasonal_derated"),
-    )
-)
-_OF_EFOR = " ".join(
-    f"{_HOURS}.{name}_hours"
-    for name in ("forced", "forced_derated", "reserve_forced_derated", "service")
-)
-_OF_EFORD = f"{_OF_EFOR} {_HOURS}.starts demand_counts.forced_outages"
 
 
 class DemandCount(Schema):
@@ -42,9 +29,7 @@ class DemandCount(Schema):
 
     unit: Text = text("The unit.")
     month: Date = date("First day of the month.")
-    forced_outages: Number = number(
-        "Forced outages that began, excluded ones too.", ge=0, derived_from="timeline.forced_began"
-    )
+    forced_outages: Number = number("Forced outages that began, excluded ones too.", ge=0)
     reported_forced: Number = number("Hours of forced outage, excluded ones too.", ge=0)
     reported_reserve: Number = number("Hours in reserve, without excluded outages.", ge=0)
 
@@ -65,38 +50,24 @@ class Kpi(Vintage):
     period: Text = text("month, year_to_date or rolling_12.", isin=PERIODS)
     months: Count = count("The period's months that have observed time.", ge=1, le=12)
     units: Count = count("The units that were observed in it.", ge=1)
-    capacity_mw: Number = number(
-        "Their capacity.", gt=0, nullable=True, derived_from=f"{_HOURS}.mean_capacity_mw"
-    )
-    eaf_pct: Number = percent("Equivalent availability factor.", derived_from=_OF_EAF)
+    capacity_mw: Number = number("Their capacity.", gt=0, nullable=True)
+    eaf_pct: Number = percent("Equivalent availability factor.")
     efor_pct: Number = percent(
         "Equivalent forced outage rate. Empty with no service or forced hours, or if a unit's "
         "source gives no causes.",
         nullable=True,
-        derived_from=_OF_EFOR,
     )
-    eford_pct: Number = percent(
-        "The same, in hours of demand. Empty likewise.", nullable=True, derived_from=_OF_EFORD
-    )
+    eford_pct: Number = percent("The same, in hours of demand. Empty likewise.", nullable=True)
     failures: Count = count(
-        "Entries into forced outage. Empty if a unit's source gives no causes.",
-        ge=0,
-        nullable=True,
-        derived_from=f"{_HOURS}.failures",
+        "Entries into forced outage. Empty if a unit's source gives no causes.", ge=0, nullable=True
     )
     last_year_months: Count = count("months of the same period a year before.", ge=0, le=12)
     last_year_eaf_pct: Number = percent(
-        "eaf_pct of that period, as it is known now.", nullable=True, derived_from=_OF_EAF
+        "eaf_pct of that period, as it is known now.", nullable=True
     )
-    last_year_eford_pct: Number = percent("Its eford_pct.", nullable=True, derived_from=_OF_EFORD)
-    target_eaf_pct: Number = percent(
-        "Its own target for the year of as_of.",
-        nullable=True,
-        derived_from="targets.target_eaf_pct",
-    )
-    target_eford_pct: Number = percent(
-        "Likewise.", nullable=True, derived_from="targets.target_eford_pct"
-    )
+    last_year_eford_pct: Number = percent("Its eford_pct.", nullable=True)
+    target_eaf_pct: Number = percent("Its own target for the year of as_of.", nullable=True)
+    target_eford_pct: Number = percent("Likewise.", nullable=True)
 
 
 class Restatement(Vintage):
@@ -114,11 +85,7 @@ class Restatement(Vintage):
     month: Date = date("First day of the month that the figure is of.")
     measure: Text = text("eaf_pct, efor_pct, eford_pct or failures.", isin=MEASURES)
     previous: Number = number("As it was published. Empty if there was none.", nullable=True)
-    current: Number = number(
-        "As it is now. Empty if there is none any more.",
-        nullable=True,
-        derived_from=" ".join(f"{_HOURS}.{name}" for name in MEASURES),
-    )
+    current: Number = number("As it is now. Empty if there is none any more.", nullable=True)
     material: Flag = flag(
         "Whether the report, the workbook and the terminal show it: an index has moved by 0.1 "
         "points or more, or a count by any, in a month that had been published whole."
@@ -128,9 +95,6 @@ class Restatement(Vintage):
         "The extract with the row that changed the figure most. For a row that was removed, it is "
         "where that stood. Empty if no row did.",
         nullable=True,
-        derived_from="events.source_file",
     )
     source_sheet: Text = text("Sheet of a workbook or member of an archive.", nullable=True)
-    source_row: Count = count(
-        "Line or row in that extract.", nullable=True, derived_from="events.source_row"
-    )
+    source_row: Count = count("Line or row in that extract.", nullable=True)

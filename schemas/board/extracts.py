@@ -56,6 +56,4 @@ class Price(Schema):
     unit: Text = text("The unit.")
     valid_from: Date = date("First day of the first month.")
     valid_until: Date = date("The day after the last.")
-    price_per_mwh: Number = number(
-        "What one MWh of lost output costs.", ge=0, derived_from="price_records.price_per_mwh"
-    )
+    price_per_mwh: Number = number("What one MWh of lost output costs.", ge=0)

@@ -73,7 +73,7 @@ def print_csv(names: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
 
 
 def _cell(value: Any, grouped: bool) -> str:
-    if grouped and isinstance(value, int | float | Decimal) and 1000 <= abs(value) < 1e15:
+    if grouped and isinstance(value, int | float | Decimal) and 1000 <= abs(float(value)) < 1e15:
         return f"{value:,.0f}"
     if isinstance(value, float):
         return f"{value:.0f}" if 1e6 <= abs(value) < 1e15 else f"{value:.6g}"
