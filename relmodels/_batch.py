@@ -116,7 +116,7 @@ class Batch:
         return np.where(self.ok, own, 0)
 
     def out(self, values: NDArray[Any]) -> PerSeries:
-        """Per-series values as a result holds them: a scalar, or a read-only array."""
+        """Gives each series' value as a result holds it: a scalar, or a read-only array."""
         if self.labels is None:
             return values.item(0)
         values = values.view()
@@ -124,7 +124,7 @@ class Batch:
         return values
 
     def estimate(self, values: Floats) -> PerSeries:
-        """Like `out`, with NaN for the series that have no fit."""
+        """Does what `out` does, with NaN for the series that have no fit."""
         return self.out(np.where(self.ok, values, np.nan))
 
     def outcome(self) -> dict[str, Any]:

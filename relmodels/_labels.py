@@ -122,9 +122,9 @@ def named_columns(covariates: Any) -> dict[str, Any]:
     return dict(covariates.items())
 
 
-def _require(name: str, labels: NDArray[Any], found: Any) -> NDArray[Any]:
-    if not np.all(found):
-        label = labels.tolist()[np.argmin(found)]
+def _require(name: str, labels: NDArray[Any], positions: Any) -> NDArray[Any]:
+    if not np.all(positions):
+        label = labels.tolist()[np.argmin(positions)]
         raise ArgumentError(f"{name} has no value for the series {label!r}. {_BY_POSITION}")
     return labels
 

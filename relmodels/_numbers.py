@@ -44,7 +44,7 @@ def numbers(name: str, values: Any) -> NDArray[np.float64]:
 
 
 def is_missing(value: Any) -> bool:
-    """None, NaN, NaT or pandas' NA, which refuses to say whether it equals itself."""
+    """Tells None, NaN, NaT and pandas' NA, which refuses to say whether it equals itself."""
     if isinstance(value, tuple):
         return any(map(is_missing, value))
     try:

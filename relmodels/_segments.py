@@ -23,7 +23,7 @@ class Segments:
 
     @classmethod
     def of(cls, index: Ints, size: int) -> Segments:
-        """From each row's series number, in ascending order."""
+        """Makes the segments from each row's series number, in ascending order."""
         edges = index.searchsorted(np.arange(size + 1))
         return cls(edges[1:] - edges[:-1])
 
@@ -39,9 +39,9 @@ class Segments:
         return self._reduce(np.add, values, 0.0)
 
     def any(self, values: Bools) -> Bools:
-        found = np.zeros(self.size, dtype=bool)
-        found[self.filled] = np.logical_or.reduceat(values, self.heads)
-        return found
+        flags = np.zeros(self.size, dtype=bool)
+        flags[self.filled] = np.logical_or.reduceat(values, self.heads)
+        return flags
 
     def max(self, values: Floats) -> Floats:
         return self._reduce(np.maximum, values, -np.inf)

@@ -40,14 +40,14 @@ class Selectable(Result):
             raise ArgumentError("a label needs a batch, and this is one series: fit with by=")
         # Boxed, so that a tuple is one label.
         boxed = np.fromiter([label], object) if isinstance(label, tuple) else label
-        found = np.flatnonzero(self.series == boxed)[:1]
-        if not len(found):
+        matches = np.flatnonzero(self.series == boxed)[:1]
+        if not len(matches):
             raise KeyError(label)
-        if self.status[found[0]] not in (OK, *PARTIAL):
-            raise FitError(f"series {label!r} has no result: {self.reason[found[0]]}")
+        if self.status[matches[0]] not in (OK, *PARTIAL):
+            raise FitError(f"series {label!r} has no result: {self.reason[matches[0]]}")
         single = {
             name: value if name in self._point_fields else _first(value)
-            for name, value in self._taken(found).items()
+            for name, value in self._taken(matches).items()
         }
         return replace(self, **single | {"series": None})
 
@@ -83,7 +83,7 @@ class Curves(Selectable):
 
     @property
     def index(self) -> Ints:
-        """For each point, the position of its series in `series`."""
+        """Gives each point the position of its series in `series`."""
         return self._segments.index
 
     def _taken(self, positions: Ints) -> dict[str, Any]:

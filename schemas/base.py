@@ -40,8 +40,6 @@ class Column:
     sql_type: str
     description: str
     nullable: bool
-    # Upstream columns, as "table.column", that this one is computed from.
-    derived_from: tuple[str, ...]
 
 
 class Schema(pa.DataFrameModel):
@@ -68,7 +66,6 @@ class Schema(pa.DataFrameModel):
                 column.metadata["sql_type"],
                 column.description,
                 column.nullable,
-                column.metadata["derived_from"],
             )
             for name, column in cls.to_schema().columns.items()
         ]
@@ -87,9 +84,8 @@ class Schema(pa.DataFrameModel):
 
 
 def _constructor(sql_type: str) -> Any:
-    def column(description: str, *, derived_from: str = "", **checks: Any) -> Any:
-        metadata = {"sql_type": sql_type, "derived_from": tuple(derived_from.split())}
-        return pa.Field(description=description, metadata=metadata, **checks)
+    def column(description: str, **checks: Any) -> Any:
+        return pa.Field(description=description, metadata={"sql_type": sql_type}, **checks)
 
     return column
 

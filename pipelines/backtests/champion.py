@@ -18,7 +18,7 @@ from relmodels.scoring._champion import as_likelihood, choose
 
 
 class Standing(NamedTuple):
-    """By fleet: the champion's number, each model's total loss, and the forecasts scored."""
+    """Holds, by fleet, the champion's number, each model's total loss, and the forecasts scored."""
 
     champion: Integers
     losses: np.ndarray

@@ -18,7 +18,7 @@ class EarlierVintages:
         self.digest = digest(self._vintages)
 
     def rows(self, schema: type[Vintage], columns: str, condition: str) -> pd.DataFrame:
-        """With `as_of` and `unit` before these columns."""
+        """Gives `as_of`, `unit` and these columns of the rows that meet the condition."""
         return self.select(schema, f"select as_of, unit, {columns} from earlier where {condition}")
 
     def select(self, schema: type[Schema], query: str) -> pd.DataFrame:
@@ -27,6 +27,6 @@ class EarlierVintages:
             with reading(self._archive) as db:
                 if (schema.table_name(),) in db.execute("show tables").fetchall():
                     earlier = f"from {quoted(schema.table_name())} where as_of < '{self._as_of}'"
-                    found = db.sql(f"with earlier as ({earlier}) {query}").to_arrow_table()
-                    return found.to_pandas(date_as_object=False)
+                    result = db.sql(f"with earlier as ({earlier}) {query}").to_arrow_table()
+                    return result.to_pandas(date_as_object=False)
         return pd.DataFrame()

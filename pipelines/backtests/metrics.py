@@ -66,18 +66,18 @@ class Scored:
     @cached_property
     def measures(self) -> dict[str, float]:
         observed, predicted, weight = (self.cases[c] for c in ("observed", "predicted", "weight"))
-        found = {name: losses.sum() / weight.sum() for name, losses in self._losses.items()}
-        found["bias"] = np.average(predicted - observed, weights=weight)
+        measures = {name: losses.sum() / weight.sum() for name, losses in self._losses.items()}
+        measures["bias"] = np.average(predicted - observed, weights=weight)
         if self.target in CHANCES:
-            found["calibration_error"] = self.calibration.error
+            measures["calibration_error"] = self.calibration.error
         elif "lower" in self.cases and not np.isnan(self.cases["lower"]).any():
             lower, upper = self.cases["lower"], self.cases["upper"]
             if self.target == "eaf_month":
                 # An EAF of 0 or 100 may differ from a bound there by rounding alone.
                 lower, upper = lower - 1e-6, upper + 1e-6
-                found["below_lower"] = np.average(observed < lower, weights=weight)
-            found["coverage"] = scoring.coverage(observed, lower, upper, weight=weight)
-        return found
+                measures["below_lower"] = np.average(observed < lower, weights=weight)
+            measures["coverage"] = scoring.coverage(observed, lower, upper, weight=weight)
+        return measures
 
     @cached_property
     def clustered(self) -> dict[str, list[np.ndarray]]:

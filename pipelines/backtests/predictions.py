@@ -54,12 +54,12 @@ def stored_predictions(context: Context, table: str) -> pa.Table:
 
 def places_of(stored: Path) -> dict[tuple[str, int], list[int]]:
     """Gives the row groups of the stored table that have each target and horizon."""
-    found: dict[tuple[str, int], list[int]] = {}
+    places: dict[tuple[str, int], list[int]] = {}
     for group, part in enumerate(stored_parts(stored, ["target", "horizon_hours"])):
         pairs = part.group_by(part.column_names, use_threads=False).aggregate([])
         for key in zip(*pairs.to_pydict().values(), strict=True):
-            found.setdefault(key, []).append(group)
-    return found
+            places.setdefault(key, []).append(group)
+    return places
 
 
 def cases_of(

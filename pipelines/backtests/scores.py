@@ -53,11 +53,11 @@ _CHECKS = (
 def score_backtests(context: Context) -> dict[str, pd.DataFrame]:
     """Score every model against its baseline, on the cases that both forecast."""
     stored = context.stored["backtest_predictions"]
-    if not any(found := list(threaded(partial(_score, stored), places_of(stored).items()))):
+    if not any(scored := list(threaded(partial(_score, stored), places_of(stored).items()))):
         raise Skipped("The history is too short to test any forecast, so defaults are used.")
-    bins = [each for own in found if own for each in own[1]]
+    bins = [each for own in scored if own for each in own[1]]
     return {
-        "backtest_scores": pd.DataFrame([row for own in found if own for row in own[0]]),
+        "backtest_scores": pd.DataFrame([row for own in scored if own for row in own[0]]),
         "backtest_calibration": pd.concat(bins) if bins else pd.DataFrame(),
     }
 
@@ -79,9 +79,11 @@ def _score(
     for model, own in rows.items():
         key = {"target": target, "horizon_hours": horizon, "model": model}
         if target in CHANCES:
-            found = own.calibration.to_frame()
+            calibration = own.calibration.to_frame()
             bins.append(
-                found.assign(bin=found.index + 1, observed=found["observed"].clip(0, 1), **key)
+                calibration.assign(
+                    bin=calibration.index + 1, observed=calibration["observed"].clip(0, 1), **key
+                )
             )
         against = {name: _against(own, rows[name]) for name in {*baselines.values()} & rows.keys()}
         for metric, plain in against[BASELINES[target]].items():
@@ -105,12 +107,12 @@ def _best_rule(target: str, rows: dict[str, Scored]) -> str:
 
 
 def _against(own: Scored, baseline: Scored) -> dict[str, dict[str, float]]:
-    """By metric, on the cases that both forecast."""
+    """Gives each metric's figures, on the cases that both forecast."""
     if not np.array_equal(own.cases["case"], baseline.cases["case"]):
-        found = pd.Index(baseline.cases["case"]).get_indexer(own.cases["case"])
-        if not (both := found >= 0).any():
+        places = pd.Index(baseline.cases["case"]).get_indexer(own.cases["case"])
+        if not (both := places >= 0).any():
             return {}
-        own, baseline = own.only(both), baseline.only(found[both])
+        own, baseline = own.only(both), baseline.only(places[both])
     # If every outage ended in time, a baseline that is always sure has no loss to divide by.
     telling = own.target != "return" or np.ptp(own.cases["observed"]) > 0
     return {

@@ -35,7 +35,7 @@ def add_files(home: Home, paths: Iterable[Path], month: str | None, replace: boo
     if not files:
         raise UserError("There is no file to add. Hidden, lock and temporary files are left out.")
     stated = months.parse_month(month, "--month") if month else None
-    found = {
+    names = {
         file: stated or (file.parent.name if months.is_month(file.parent.name) else None)
         for file in files
     }
@@ -43,10 +43,10 @@ def add_files(home: Home, paths: Iterable[Path], month: str | None, replace: boo
     dated = [*month_signatures(home).keys() - {p.parent.name for p in waiting}]
     filing = _Filing(home, replace)
     undecided = []
-    for file, extract in _read(filing, found):
+    for file, extract in _read(filing, names):
         dates = Dates.of(extract, file.name, date.today()) if extract else None
         if dates is None or dates.happened:
-            choice = dates.choose(None) if dates else Choice(found[file])
+            choice = dates.choose(None) if dates else Choice(names[file])
             dated.append(filing.file(file, choice, "", extract))
         else:
             undecided.append((file, extract, dates))
@@ -123,15 +123,15 @@ class _Filing:
         return month
 
 
-def _read(filing: _Filing, found: dict[Path, str | None]) -> Iterator[tuple[Path, Extract | None]]:
+def _read(filing: _Filing, names: dict[Path, str | None]) -> Iterator[tuple[Path, Extract | None]]:
     """Each file, with its contents if they have to tell its month."""
     # Faulty settings or profiles stop the command before it has copied anything.
-    reader = None if all(found.values()) else filing.reader
+    reader = None if all(names.values()) else filing.reader
     console = Console(stderr=True)
     for file in track(
-        found, "Reading", console=console, transient=True, disable=not console.is_terminal
+        names, "Reading", console=console, transient=True, disable=not console.is_terminal
     ):
-        if found[file] or reader is None:
+        if names[file] or reader is None:
             yield file, None
             continue
         extract = read_loaded(reader, (file.name, load_bytes(file)))
@@ -187,7 +187,7 @@ def _namesakes(path: Path) -> Iterator[Path]:
 
 
 def _copy(file: Path, folder: Path, replace: bool) -> Path | None:
-    """None if the month has it already. A namesake is kept, and this one sorts after it."""
+    """Gives None if the month has it already. A namesake is kept, and this one sorts after it."""
     digest, size = sha256_of(file), file.stat().st_size
     for target in _namesakes(folder / file.name):
         if not target.exists():

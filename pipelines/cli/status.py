@@ -97,7 +97,11 @@ def _gaps(delivered: list[str], since: str | None) -> list[str]:
     if since is None:
         return []
     every = months.between(max(since, delivered[0]), delivered[-1])
-    stretches = [list(run) for found, run in groupby(every, delivered.__contains__) if not found]
+    stretches = [
+        list(run)
+        for is_delivered, run in groupby(every, delivered.__contains__)
+        if not is_delivered
+    ]
     return [run[0] if len(run) == 1 else f"{run[0]} to {run[-1]}" for run in stretches]
 
 

@@ -22,13 +22,13 @@ _SCRIPT = re.compile(r'"([\w/]+\.sql)"')
 
 @cache
 def release_digest() -> str:
-    """Of all code. It changes with every release, and with every edit in a checkout."""
+    """Gives a digest of all code. It changes with every release, and with every edit."""
     return digest(tzdata.IANA_VERSION, [_file_digest(name) for name in _sources()])
 
 
 @cache
 def code_digest(module: str) -> str:
-    """Of a module, all that it imports from the project, and the SQL files that these name."""
+    """Gives a digest of a module, its imports from the project, and the SQL that these name."""
     return digest(tzdata.IANA_VERSION, [_file_digest(name) for name in sorted(_behind(module))])
 
 
@@ -37,13 +37,13 @@ def files_behind(module: str) -> set[Path]:
 
 
 def _behind(module: str) -> set[str]:
-    found: set[str] = set()
+    modules: set[str] = set()
     waiting = [_file_of(module)]
     while waiting:
-        if (name := waiting.pop()) and name not in found:
-            found.add(name)
+        if (name := waiting.pop()) and name not in modules:
+            modules.add(name)
             waiting += _named_in(name)
-    return found
+    return modules
 
 
 @cache

@@ -87,13 +87,13 @@ def describe_strays(files: list[InboxFile]) -> str:
 
 
 def month_signatures(home: Home) -> dict[str, list[tuple[str, int, int]]]:
-    """For each month that has files, their names, sizes and times of change in nanoseconds."""
-    found: dict[str, list[tuple[str, int, int]]] = {}
+    """Gives each month's files, with their sizes and times of change in nanoseconds."""
+    signatures: dict[str, list[tuple[str, int, int]]] = {}
     for path in files_under(home.inbox):
         month = path.relative_to(home.inbox).parts[0]
         if is_month(month) and (stamp := _signature(path)):
-            found.setdefault(month, []).append((path.name, *stamp))
-    return found
+            signatures.setdefault(month, []).append((path.name, *stamp))
+    return signatures
 
 
 def _signature(path: Path) -> tuple[int, int] | None:

@@ -132,9 +132,9 @@ class StageRunner:
             writers = (self.graph.stage_of[table].name for table in self.graph.made_for(stage))
             if not all(writer in self._current for writer in writers):
                 return None
-            if (found := self._store.find(stage.name, self._key(stage))) is None:
+            if (sealed := self._store.find(stage.name, self._key(stage))) is None:
                 return None
-            self._current[stage.name] = Outcome(*found, faults={}, reused=True)
+            self._current[stage.name] = Outcome(*sealed, faults={}, reused=True)
         return self._current[stage.name]
 
     def _key(self, stage: Stage) -> str:
@@ -198,7 +198,7 @@ class StageRunner:
                 if count and not output.verbatim:
                     validated[name] = validator.submit(faults_in, db.cursor(), path, output.schema)
                 tables[name] = StoredTable(count, checksum_of(path), self._check(db, output, count))
-        faults = {name: found for name, job in validated.items() if (found := job.result())}
+        faults = {name: breaches for name, job in validated.items() if (breaches := job.result())}
         if not faults:
             self._store.seal(stage.name, self._key(stage), tables, context.notes)
         return Outcome(tables, context.notes, faults, False, time.perf_counter() - started)

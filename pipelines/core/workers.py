@@ -116,8 +116,8 @@ def _await_worker(client: "Client") -> None:
 
 def _check_release(client: "Client") -> None:
     """Functions travel by name, so a worker with other code would give other results."""
-    for worker, found in client.run(release_digest, on_error="return").items():
-        if found != release_digest() and not isinstance(found, OSError):
+    for worker, release in client.run(release_digest, on_error="return").items():
+        if release != release_digest() and not isinstance(release, OSError):
             raise UserError(
                 f"The Dask worker {worker} does not have this release of relmodels. "
                 "Install the same one on the scheduler and on every worker, and restart them."

@@ -30,7 +30,7 @@ def to_local(instants: pd.Series, zone: str | pd.Series) -> pd.Series:
 
 
 def from_local(clocks: pd.Series, zone: str | pd.Series) -> pd.Series:
-    """For times that the program works out, where no doubt needs a warning."""
+    """Converts local times that the program works out, where no ambiguity needs a warning."""
     if not isinstance(zone, str):
         return _zone_by_zone(from_local, clocks, zone)
     summer = np.ones(len(clocks), dtype=bool)

@@ -75,8 +75,8 @@ def fit_eaf(context: Context) -> dict[str, pd.DataFrame]:
     tables: dict[str, list[pd.DataFrame]] = {output.name: [] for output in fit_eaf.writes}
     # Units, components and fleets vary on different scales, so each kind learns from its own.
     origins, kinds = context.settings.backtest_origins, history.groupby("series_kind")
-    for found in threaded(lambda own: list(_model(own[1], own[0] == "unit", origins)), kinds):
-        for name, rows in found:
+    for of_kind in threaded(lambda own: list(_model(own[1], own[0] == "unit", origins)), kinds):
+        for name, rows in of_kind:
             tables[name].append(rows)
     if tables["eaf_predictions"]:
         units = history[history["series_kind"] == "unit"]
@@ -145,7 +145,7 @@ def _model(years: pd.DataFrame, of_units: bool, origins: int) -> Iterator[tuple[
 
 
 def _choices(forecast: availability.EafForecast, last: pd.DataFrame) -> Iterator[dict[str, object]]:
-    """Of the units with the latest values. The skill is that of the forecasts for the next year."""
+    """Explains the champions of the units with the latest values, by their next-year skill."""
     past = forecast.backtest
     cases = past.to_frame()[past.ahead == 1]
     errors = cases[list(forecast.models)].sub(cases["observed"], axis=0).abs()

@@ -22,7 +22,7 @@ def fit_rows(fit: Fit, model: str | None = None) -> pd.DataFrame:
 
 
 def parameter_rows(fit: Fit, model: str | None = None) -> pd.DataFrame:
-    """For the series that have a fit."""
+    """Gives the rows of model_parameters for the series that have a fit."""
     frames = [
         pd.DataFrame(
             {

@@ -72,7 +72,7 @@ def _rows(*fits: Fit) -> pd.DataFrame:
 
 
 def _fit_counts(tables: lifetime.LifeTable, splits: pd.Series) -> pd.DataFrame:
-    """Of windows that all give their split, or of which none does."""
+    """Fits windows that all give their split, or of which none does."""
     own, split = tables.take(splits.index), splits.to_numpy() if splits.notna().any() else None
     return _rows(
         own.fit_weibull(), own.fit_mixed_weibull(), own.fit_mixed_weibull_graphical(split=split)
@@ -147,7 +147,9 @@ def _unfitted(windows: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
 
 def _against_previous(tables: lifetime.LifeTable, windows: pd.DataFrame) -> pd.DataFrame:
     later = np.flatnonzero(windows["position"] > 1)
-    found = lifetime.compare_windows(tables.take(later - 1), tables.take(later)).to_frame()
+    comparison = lifetime.compare_windows(tables.take(later - 1), tables.take(later)).to_frame()
     columns = ["rate_ratio", "lower", "upper", "rate_p_value", "timing_p_value"]
-    found["timing_p_value"] = found["timing_p_value"].where(found["shared_intervals"] > 1)
-    return found[columns].set_axis(later)
+    comparison["timing_p_value"] = comparison["timing_p_value"].where(
+        comparison["shared_intervals"] > 1
+    )
+    return comparison[columns].set_axis(later)

@@ -79,10 +79,10 @@ def _scores(cases: pd.DataFrame) -> Iterator[dict[str, object]]:
         # Against a baseline that made no error, the skill stays empty.
         with suppress(FitError):
             losses = own["brier_score"], own["baseline_brier_score"]
-            found = scoring.skill(
+            skill = scoring.skill(
                 0 * losses[0], *losses, metric="absolute_error", cluster=own["unit"]
             )
-            row["skill"] = found.skill
-            if found.clusters >= _LEAST_UNITS:
-                row |= {"skill_lower": found.lower, "skill_upper": found.upper}
+            row["skill"] = skill.skill
+            if skill.clusters >= _LEAST_UNITS:
+                row |= {"skill_lower": skill.lower, "skill_upper": skill.upper}
         yield row

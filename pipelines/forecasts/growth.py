@@ -58,8 +58,8 @@ def forecast_reliability_growth(context: Context) -> dict[str, pd.DataFrame]:
     series = [rows for _, rows in stages.groupby("series")]
     tables: dict[str, list[pd.DataFrame]] = {o.name: [] for o in forecast_reliability_growth.writes}
     tables["test_stages"].append(stages)
-    for found in context.workers.map(partial(_model, context.settings), series, small=True):
-        for name, rows in found:
+    for of_series in context.workers.map(partial(_model, context.settings), series, small=True):
+        for name, rows in of_series:
             tables[name].append(rows)
     return {name: pd.concat(parts) if parts else pd.DataFrame() for name, parts in tables.items()}
 

@@ -69,26 +69,26 @@ def _advice(model: str, runs: pd.DataFrame, preventive: float, failure: float) -
         preventive_cost=preventive,
         failure_cost=failure or _PLACEHOLDER_RATIO * preventive,
     )
-    found = best.to_frame()[best.ok]
-    ratio = found["break_even_ratio"].replace(np.inf, np.nan)
-    worthwhile, advice = (found["age"] < np.inf) & (failure > 0), found["advice"]
+    advised = best.to_frame()[best.ok]
+    ratio = advised["break_even_ratio"].replace(np.inf, np.nan)
+    worthwhile, advice = (advised["age"] < np.inf) & (failure > 0), advised["advice"]
     if not failure:
         advice = advice.replace("maintain at this age", _TOO_SLOWLY)
         advice = advice.mask(ratio.notna(), ratio.dropna().map(_NO_COSTS.format))
-    limit = found["run_to_failure_cost_rate"]
+    limit = advised["run_to_failure_cost_rate"]
     return pd.DataFrame(
         {
-            "series_id": found["series"],
+            "series_id": advised["series"],
             "model": model,
             "worthwhile": worthwhile,
-            "age_hours": found["age"].where(worthwhile),
+            "age_hours": advised["age"].where(worthwhile),
             "advice": advice,
-            "cost_per_hour": found["cost_rate"].where(worthwhile, limit),
+            "cost_per_hour": advised["cost_rate"].where(worthwhile, limit),
             "run_to_failure_cost_per_hour": limit,
-            "ageing_q_value": found["q_value"],
+            "ageing_q_value": advised["q_value"],
             "break_even_ratio": ratio,
             **{
-                name: found[name].where(worthwhile)
+                name: advised[name].where(worthwhile)
                 for name in ("saving", "saving_lower", "saving_upper")
             },
         }

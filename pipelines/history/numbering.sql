@@ -6,4 +6,4 @@ from units semi join month_ends using (unit)
 order by id;
 
 create view units_with_ids as
-select unit, zone, coalesce(id, -1) as id from watched left join history_units using (unit);
+select unit, zone, coalesce(id, -1) as id from observation_windows left join history_units using (unit);

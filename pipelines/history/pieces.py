@@ -23,8 +23,8 @@ from pipelines.core.arrays.groups import (
 from pipelines.core.arrays.rows import Rows
 from pipelines.core.stage import Context
 from pipelines.history.calendar import FOREVER
+from pipelines.timeline.observation import Calendar
 from pipelines.timeline.states import CODES, FORCED, PLANNED, is_up
-from pipelines.timeline.watched import Calendar
 from schemas.extracts import OUTAGE_STATES
 from schemas.history import HistoryMonth, HistoryPiece
 

@@ -16,8 +16,8 @@ from pipelines.history.stops import listing
 from pipelines.records.performance import resolve_performance
 from pipelines.statistics.availability import count_hours
 from pipelines.statistics.eaf import gather_eaf
+from pipelines.timeline.observation import observe_units
 from pipelines.timeline.stages import STAGES as TIMELINE
-from pipelines.timeline.watched import watch_units
 from schemas import history
 
 _SCHEMAS = {
@@ -42,7 +42,7 @@ _YEARS = """select origin // 12 as origin_year, unit, year, eaf_pct, age
     writes=[side(history.HistoryUnit), *map(side, _SCHEMAS.values())],
 )
 def _cut_versions(context: Context) -> Iterator[Given]:
-    calendar = watch_units(context)
+    calendar = observe_units(context)
     yield pieces.cut_at_month_ends(context, calendar)
     yield from listing.list_stops(context, calendar)
 

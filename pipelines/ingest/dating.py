@@ -41,16 +41,16 @@ class Dates:
     @classmethod
     def of(cls, extract: Extract, name: str, today: date) -> "Dates":
         dated = [t for t in extract.tables if SHAPES[t.profile.shape].months and not _is_plan(t)]
-        found = [_days(table) for table in dated if len(table.records)]
+        spans = [_days(table) for table in dated if len(table.records)]
         stamps = [t.reported_at for t in dated if t.reported_at is not None and t.records.empty]
         if stamps:
             day = to_local(pd.Series(stamps), dated[0].timezone)
-            found.append(pd.DataFrame({"day": day, "end": day, "bookable": False}))
+            spans.append(pd.DataFrame({"day": day, "end": day, "bookable": False}))
         named = [f"{year}-{month}" for year, month in _IN_NAME.findall(name)]
         only_named = named[0] if len(named) == 1 else None
-        if not found:
+        if not spans:
             return cls([], [], None, bool(dated), only_named)
-        days = pd.concat(found)
+        days = pd.concat(spans)
         days = days[days["day"] < pd.Timestamp(today) + pd.Timedelta(days=1)]
         firm = days[~days["bookable"]]
         happened, spills_into = _months(firm["day"]), None

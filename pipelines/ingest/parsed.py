@@ -92,11 +92,11 @@ class ParsedFiles:
         return None
 
     def parse(self, files: Sequence[InboxFile], workers: Workers) -> dict[str, Parsed]:
-        """By file name, in the order given."""
-        found = {file.name: self.stored(file) for file in files}
-        waiting = [file for file in files if found[file.name] is None and file.settled]
+        """Gives what each file holds, by its name and in the order given."""
+        stored = {file.name: self.stored(file) for file in files}
+        waiting = [file for file in files if stored[file.name] is None and file.settled]
         if not workers.is_cluster:
-            found |= zip((file.name for file in waiting), self._read_all(waiting), strict=True)
+            stored |= zip((file.name for file in waiting), self._read_all(waiting), strict=True)
             waiting = []
         while waiting:
             batch: list[tuple[str, bytes | Problem]] = []
@@ -107,9 +107,9 @@ class ParsedFiles:
                 batch.append((waiting[len(batch)].path.name, data))
             extracts = workers.map(partial(read_loaded, self.reader), batch)
             for file, (_, data), extract in zip(waiting, batch, extracts, strict=False):
-                found[file.name] = self.keep(_as_read(file, data, extract), extract)
+                stored[file.name] = self.keep(_as_read(file, data, extract), extract)
             waiting = waiting[len(batch) :]
-        return {name: parsed for name, parsed in found.items() if parsed}
+        return {name: parsed for name, parsed in stored.items() if parsed}
 
     def _read_all(self, files: Sequence[InboxFile]) -> list[Parsed]:
         """A backlog is shared with the second process, since pandas uses one core."""
@@ -142,7 +142,7 @@ class ParsedFiles:
         return load_bytes(file.path)
 
     def hold(self, file: InboxFile, extract: Extract) -> None:
-        """Like `keep`, in memory."""
+        """Does what `keep` does, but in memory."""
         self._held[file] = Parsed(Path(), _facts(file, extract), _by_kind(file, extract))
 
     def keep(self, file: InboxFile, extract: Extract) -> Parsed:

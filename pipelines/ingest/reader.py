@@ -97,7 +97,7 @@ class Reader:
         return recognise(sheet.heads, profiles, name, self.settings.profile)
 
     def _decoded(self, file_name: str, member: Member) -> Decoded:
-        """In a profile's code page, if the header is that profile's when it is read so."""
+        """Decodes in a profile's code page, if the header is that profile's when it is read so."""
         for page in sorted({profile.encoding for profile in self.profiles.values()} - {"auto"}):
             with suppress(Unreadable):
                 decoded = decode(member.data, page)

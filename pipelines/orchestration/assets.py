@@ -167,12 +167,12 @@ def _lines(heading: str, lines: Sequence[str]) -> dg.MetadataValue:
 def _check_results(output: Output, outcome: Outcome) -> Iterator[dg.AssetCheckResult]:
     schema = {SCHEMA_CHECK: outcome.faults.get(output.name, [])} if output.published else {}
     serious = {SCHEMA_CHECK, *(check.name for check in output.checks if check.serious)}
-    for name, found in (outcome.tables[output.name].findings | schema).items():
-        shown = {"findings": _lines("finding", found[:_FINDINGS_SHOWN])} if found else {}
+    for name, findings in (outcome.tables[output.name].findings | schema).items():
+        shown = {"findings": _lines("finding", findings[:_FINDINGS_SHOWN])} if findings else {}
         yield dg.AssetCheckResult(
             asset_key=output.name,
             check_name=name,
-            passed=not found,
+            passed=not findings,
             severity=dg.AssetCheckSeverity.ERROR if name in serious else dg.AssetCheckSeverity.WARN,
-            metadata={"count": len(found), **shown},
+            metadata={"count": len(findings), **shown},
         )

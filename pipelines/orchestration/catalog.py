@@ -28,7 +28,7 @@ _SELECTIONS = {
 
 
 def inbox_partitions(home: Home) -> dg.MonthlyPartitionsDefinition:
-    """From the inbox's first month to the present one."""
+    """Gives the months from the inbox's first to the present one."""
     first = min([*month_signatures(home), shift(month_of(date.today()), -12)])
     return dg.MonthlyPartitionsDefinition(start_date=first, fmt="%Y-%m", end_offset=1)
 

@@ -115,7 +115,7 @@ def _config_pattern(folder: Path) -> str:
 
 
 def _read_config(folder: Path) -> dict[str, Any] | None:
-    """None if Dagster would refuse it."""
+    """Reads the instance's configuration, or gives None if Dagster would refuse it."""
     if not (folder / _CONFIG).exists():
         return {}
     try:
@@ -193,7 +193,7 @@ def _is_damaged(path: Path) -> bool:
 
 
 def _set_aside(path: Path) -> Path:
-    """With SQLite's logs, which must not be replayed onto its successor."""
+    """Moves a file away with SQLite's logs, which must not be replayed onto its successor."""
     kept = path.with_name(f"{path.name}.damaged-{datetime.now(UTC):%Y%m%dT%H%M%S}")
     for ending in ("-wal", "-shm", "-journal", ""):
         if (part := path.with_name(path.name + ending)).exists():

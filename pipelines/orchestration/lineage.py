@@ -3,7 +3,7 @@
 The files in `columns/` name the sources of each table's columns. A column that they do not list
 names none. A key is one column, several with the same sources, or * for all that its source has.
 
-- `table.column` is a column of an asset that the stage reads, or of the extracts' records.
+- `table.column` is a column of a table that the stage reads.
 - `table` alone is that table's column of the same name.
 - `.column` is another column of the same table, and stands for its sources. So does a column of
   another table that the same stage writes.
@@ -29,11 +29,24 @@ def parents_of(asset: str) -> list[str]:
     return list(dict.fromkeys(map(GRAPH.asset_of, GRAPH.stage_of[asset].reads)))
 
 
+def parts_of(asset: str) -> list[Output]:
+    """Gives its side tables that hold the extracts' records, or whose columns name sources."""
+    return [
+        output
+        for output in GRAPH.stage_of[asset].writes
+        if output.role == "side"
+        and GRAPH.asset_of(output.name) == asset
+        and (not GRAPH.stage_of[asset].reads or declared_sources(output.name))
+    ]
+
+
 def column_sources(table: str, column: str) -> tuple[Place, ...]:
     """Gives the columns of its parents that this one comes from.
 
-    The records of the extracts are columns of the asset that holds them, as "table.column".
+    The columns of an asset's parts count as its own, and are named "table.column".
     """
+    if "." in column:
+        table, column = column.split(".")
     sources: list[Place] = []
     for source, name in declared_sources(table).get(column, ()):
         if GRAPH.stage_of[source] is GRAPH.stage_of[table]:

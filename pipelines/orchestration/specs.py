@@ -8,7 +8,13 @@ import dagster as dg
 
 from pipelines.core.stage import Output, Stage
 from pipelines.orchestration.freshness import STALE_AFTER_DAYS
-from pipelines.orchestration.lineage import Place, column_sources, described_columns, parents_of
+from pipelines.orchestration.lineage import (
+    Place,
+    column_sources,
+    described_columns,
+    parents_of,
+    parts_of,
+)
 
 INBOX, EXTRACTS = "inbox", "extracts"
 SCHEMA_CHECK = "schema"
@@ -47,13 +53,11 @@ def asset_spec(
 
 def table_spec(stage: Stage, output: Output, code_version: str) -> dg.AssetSpec:
     described = described_columns(output)
-    if not stage.reads:
-        described += [
-            (f"{held.name}.{name}", kind, text, nullable)
-            for held in stage.writes
-            if held.role == "side"
-            for name, kind, text, nullable in described_columns(held)
-        ]
+    described += [
+        (f"{part.name}.{name}", kind, text, nullable)
+        for part in parts_of(output.name)
+        for name, kind, text, nullable in described_columns(part)
+    ]
     sources = {name: column_sources(output.name, name) for name, *_ in described}
     columns = [
         dg.TableColumn(

@@ -132,13 +132,13 @@ def _make_room(
         ).fetchall()
     )
     for schema in schemas:
-        name, found = quoted(schema.table_name()), stored.get(schema.table_name())
+        name, present = quoted(schema.table_name()), stored.get(schema.table_name())
         has_vintages = issubclass(schema, Vintage | Publication)
-        if found is None or (schema in renewed and not has_vintages):
+        if present is None or (schema in renewed and not has_vintages):
             db.execute(f"drop table if exists {name}")
             continue
-        if found != [(c.name, c.sql_type) for c in schema.table_columns()]:
-            kept = [quoted(c.name) for c in schema.table_columns() if c.name in dict(found)]
+        if present != [(c.name, c.sql_type) for c in schema.table_columns()]:
+            kept = [quoted(c.name) for c in schema.table_columns() if c.name in dict(present)]
             _create(db, "reshaped", schema)
             db.execute(
                 f"insert into reshaped by name select {', '.join(kept)} from {name}; "

@@ -28,7 +28,7 @@ def write_parquet(db: DuckDBPyConnection, table: str, path: Path) -> None:
 
 
 def write_csv(db: DuckDBPyConnection, table: str, path: Path) -> None:
-    """With the byte-order mark that Excel needs, and a ' before text that it would run."""
+    """Writes the byte-order mark that Excel needs, and a ' before text that it would run."""
     with path.open("w", encoding="utf-8-sig", newline="") as file:
         write_csv_to(db, table, file)
 

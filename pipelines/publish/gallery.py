@@ -30,8 +30,8 @@ def draw_gallery(home: Home, settings: Settings) -> list[dict[str, str]]:
     before = {entry.get("path") for entry in read_json(index).get("plots", [])}
     sealed, plots, keys, images = read_json(seals), [], {}, {}
 
-    def changed(found: Iterable[Plot]) -> Iterator[tuple[str, bytes]]:
-        for plot in found:
+    def changed(wanted: Iterable[Plot]) -> Iterator[tuple[str, bytes]]:
+        for plot in wanted:
             plots.append(plot)
             pickled, file = pickle.dumps(plot), home.plots / plot.path
             keys[plot.path] = hashlib.sha256(code_digest(__name__).encode() + pickled).hexdigest()
@@ -56,7 +56,7 @@ def draw_gallery(home: Home, settings: Settings) -> list[dict[str, str]]:
 
 
 def _drawn(named: tuple[str, bytes]) -> dict[str, bytes]:
-    """From a path's pickled plot to its image. One that cannot be drawn is left out."""
+    """Draws a pickled plot as an image. One that cannot be drawn is left out."""
     with suppress(*UNDRAWABLE):
         return {named[0]: pickle.loads(named[1]).png()}
     return {}

@@ -25,7 +25,7 @@ def create_scores(db: DuckDBPyConnection) -> None:
 
 
 def gain(score: Mapping[str, Any]) -> str:
-    """Of a row of headline_scores: "45% less error than"."""
+    """Words a row of headline_scores, as in "45% less error than"."""
     skill = score["best_skill"]
     if skill < -1:
         return "over twice the error of"

@@ -37,8 +37,8 @@ def last_day_on_record(db: DuckDBPyConnection, as_of: date) -> date:
 
 
 def paragraphs(unit: Row, close: Close) -> list[str]:
-    found = map(" ".join, (_now(unit), _next_month(unit, close), _ahead(unit), _past(unit)))
-    return [text for text in found if text]
+    texts = map(" ".join, (_now(unit), _next_month(unit, close), _ahead(unit), _past(unit)))
+    return [text for text in texts if text]
 
 
 def _now(unit: Row) -> Iterator[str]:

@@ -26,14 +26,14 @@ def events_in_order(context: Context) -> Iterator[pa.Table]:
     query = conformed(Event, "events", set(fields.names) - {"unit", "source_file"}, ordered=False)
     query = query.replace("select", "select stated_end, place, unit_number, delivery,", 1)
     query = f"select * exclude (unit, source_file) from ({query})"
-    found = context.db.sql(query).to_arrow_table()
+    events = context.db.sql(query).to_arrow_table()
 
     def packed(name: str) -> pa.Array:
-        is_coded = pa.types.is_string(found[name].type) and name not in _AS_TEXT
-        return (found[name].dictionary_encode() if is_coded else found[name]).combine_chunks()
+        is_coded = pa.types.is_string(events[name].type) and name not in _AS_TEXT
+        return (events[name].dictionary_encode() if is_coded else events[name]).combine_chunks()
 
-    table = pa.table(list(threaded(packed, found.column_names)), found.column_names)
-    found = None
+    table = pa.table(list(threaded(packed, events.column_names)), events.column_names)
+    events = None
     rows = Rows(table, table["unit_number"].to_numpy().astype(np.int64))
     for name, source, numbers in (
         ("unit", "known_units order by unit_number", rows.unit),

@@ -24,7 +24,7 @@ from pipelines.core.arrays.groups import (
     unit_time_key,
 )
 from pipelines.core.arrays.rows import Rows
-from pipelines.core.stage import Context, Given, published, side, stage
+from pipelines.core.stage import Context, Given, private, published, stage
 from pipelines.statistics import indices
 from pipelines.timeline.states import (
     CODES,
@@ -66,7 +66,7 @@ _MONTHS_IN_KPIS = 24
     reads=["timeline", "units", "capacities", "performance"],
     writes=[
         published(MonthlyAvailability),
-        side(DemandCount),
+        private(DemandCount, ordered=False),
         published(YearlyAvailability),
         published(MonthlyFleetAvailability),
         published(YearlyFleetAvailability),
@@ -156,7 +156,7 @@ def _monthly(rows: Rows) -> Sums:
 
     lengths, as_reported = by_state(state), in_hours(by_state(reported))
     outside = np.flatnonzero(rows["outside_control"] & (state == FORCED))
-    found = {
+    columns = {
         "key": rows.unit[first] << _PERIOD_BITS | month_numbers(rows["month"][first]),
         "causes_unknown": count(~rows["causes_known"]),
         "period_hours": in_hours(lengths.sum(axis=0) - lengths[INACTIVE]),
@@ -176,8 +176,8 @@ def _monthly(rows: Rows) -> Sums:
         "outside_forced": in_hours(sums(group[outside], length[outside], len(first))),
         "outside_derated": equivalent(rows["outside_derating"], state == SERVICE),
     }
-    observed = np.flatnonzero(found["period_hours"])
-    return {name: values[observed] for name, values in found.items()}
+    observed = np.flatnonzero(columns["period_hours"])
+    return {name: values[observed] for name, values in columns.items()}
 
 
 def _unpacked(key: Integers) -> tuple[Integers, Integers]:

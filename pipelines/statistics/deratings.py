@@ -42,7 +42,7 @@ class Deratings:
         return np.append(alone, rows[first]), events["end"][np.append(alone, rows[last])]
 
     def in_order(self, rows: Integers, *keys: np.ndarray) -> Integers:
-        """Of these columns, and then of delivery."""
+        """Sorts the rows by these columns, and then by delivery."""
         if not len(rows):
             return rows
         keys = (*keys, self.events.ranks("source_file"), self.events["source_row"])

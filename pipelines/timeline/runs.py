@@ -26,6 +26,7 @@ from pipelines.core.arrays.rows import Rows, as_numpy
 from pipelines.core.cached import cached_property
 from pipelines.core.settings import Settings
 from pipelines.core.stage import Context, Given, private, published, stage
+from pipelines.timeline.observation import READS, observe_units
 from pipelines.timeline.states import (
     CODES,
     FORCED,
@@ -36,7 +37,6 @@ from pipelines.timeline.states import (
     is_down,
     is_up,
 )
-from pipelines.timeline.watched import READS, watch_units
 from schemas.timeline import MonthEnd, Outage, Run
 
 _CAUSE = ("component", "source_file", "source_row")
@@ -50,7 +50,7 @@ _COLUMNS = ("start", "end", "month", "state", "previous_state", "failure", "caus
 )
 def cut_runs(context: Context) -> Iterator[Given]:
     """Cut each timeline into runs and outages, and note where each month left the unit."""
-    watch_units(context)
+    observe_units(context)
     context.script("runs.sql")
     reports = context.db.table("last_reports").to_arrow_table()
     source, month, until = map(as_numpy, reports.columns)

@@ -1,4 +1,4 @@
-"""One sweep along a block's axis, from what holds for a while to each unit's segments."""
+"""One sweep along a block's axis, from the intervals of its events to each unit's segments."""
 
 from typing import Any
 
@@ -14,7 +14,8 @@ from pipelines.core.arrays.groups import (
     unit_time_key,
 )
 from pipelines.core.arrays.rows import Rows
-from pipelines.timeline.holds import WHOLE_CAPACITY, Events, Holds, observed_axis
+from pipelines.timeline.intervals import WHOLE_CAPACITY, Events, Intervals, observed_axis
+from pipelines.timeline.observation import Calendar
 from pipelines.timeline.states import (
     CODES,
     DERATINGS,
@@ -26,7 +27,6 @@ from pipelines.timeline.states import (
     UNCLASSIFIED,
     is_up,
 )
-from pipelines.timeline.watched import Calendar
 
 # A few missed reports do not make a unit's past unknown.
 _BRIDGED_MICROSECONDS = 72 * 3600 * 10**6
@@ -36,26 +36,28 @@ _OF_THE_OUTAGE = ("component", "cause", "source_file", "source_row")
 class _Segments:
     """The observed stretches between one cut and the next."""
 
-    def __init__(self, observed: Holds, others: list[Holds], edges: Integers) -> None:
-        ends = (each for holds in (observed, *others) for each in (holds.begins, holds.ends))
+    def __init__(self, observed: Intervals, others: list[Intervals], edges: Integers) -> None:
+        ends = (
+            each for intervals in (observed, *others) for each in (intervals.begins, intervals.ends)
+        )
         cuts = np.sort(np.concatenate([edges, *ends]))
         self.begins = cuts = cuts[changes(cuts)]
         kept = np.flatnonzero(self.level(observed))
         self.begins, self.ends = cuts[kept], cuts[kept + 1]
 
-    def level(self, holds: Holds, amounts: Integers | int = 1) -> Integers:
-        """In each segment, the sum of the amounts that hold."""
+    def level(self, intervals: Intervals, amounts: Integers | int = 1) -> Integers:
+        """Gives, for each segment, the sum of the amounts whose intervals cover it."""
         steps = np.zeros(len(self.begins) + 1, dtype=np.int64)
-        if not len(holds.event):
+        if not len(intervals.event):
             return steps[:-1]
-        np.add.at(steps, self.begins.searchsorted(holds.begins), amounts)
-        np.subtract.at(steps, self.begins.searchsorted(holds.ends), amounts)
+        np.add.at(steps, self.begins.searchsorted(intervals.begins), amounts)
+        np.subtract.at(steps, self.begins.searchsorted(intervals.ends), amounts)
         return steps[:-1].cumsum()
 
 
 def sweep(units: Rows, events: Events, coverage: Rows, calendar: Calendar) -> dict[str, Any]:
     """The columns of the timeline."""
-    observed = Holds.of(units, coverage)
+    observed = Intervals.of(units, coverage)
     outages, deratings = events.outages(), events.deratings()
     reserve, idle = events.where(events.state == RESERVE), events.where(events.state == INACTIVE)
     owners, opens = units.unit[:, None], calendar.opens[units["zone"]]
@@ -109,7 +111,7 @@ def sweep(units: Rows, events: Events, coverage: Rows, calendar: Calendar) -> di
 
 
 def _shares(
-    segments: _Segments, events: Events, deratings: Holds, available: Flags
+    segments: _Segments, events: Events, deratings: Intervals, available: Flags
 ) -> dict[str, np.ndarray]:
     """While a dominant derating lasts, no other counts. Too great a sum is scaled down."""
     state, dominant = events.state[deratings.event], events.rows["dominant"][deratings.event]
@@ -117,10 +119,12 @@ def _shares(
 
     def lost(chosen: Flags) -> Integers:
         plain, main = (deratings.only(chosen & kind) for kind in (~dominant, dominant))
-        found = segments.level(plain, events.loss[plain.event])
+        shares_lost = segments.level(plain, events.loss[plain.event])
         if dominant.any():
-            found = np.where(shadowed, segments.level(main, events.loss[main.event]), found)
-        return found * available
+            shares_lost = np.where(
+                shadowed, segments.level(main, events.loss[main.event]), shares_lost
+            )
+        return shares_lost * available
 
     losses = {name: lost(state == code) for code, name in enumerate(DERATINGS)}
     whole = np.maximum(sum(losses.values()), WHOLE_CAPACITY)
@@ -139,5 +143,5 @@ def _gaps(
     after = idle.searchsorted(short)
     inner = (after > 0) & (after < len(idle))
     short, left, right = short[inner], idle[after[inner] - 1], idle[after[inner]]
-    found = (ids[left] == ids[right]) & (t0[right] - t1[left] <= joined[ids[short]])
-    return short[found], left[found]
+    is_short = (ids[left] == ids[right]) & (t0[right] - t1[left] <= joined[ids[short]])
+    return short[is_short], left[is_short]

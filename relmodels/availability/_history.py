@@ -39,7 +39,7 @@ class History:
         return (np.diff(share, axis=1, prepend=0.35) * ranked).sum(axis=1) / 0.3
 
     def fleet_median(self, values: Floats) -> Floats:
-        """For each unit, the median over its fleet."""
+        """Gives each unit the median over its fleet."""
         ranked = values[np.lexsort((values, self.fleet))]
         size = np.bincount(self.fleet)
         start, size = (size.cumsum() - size)[self.fleet], size[self.fleet]

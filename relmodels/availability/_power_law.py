@@ -61,7 +61,7 @@ class PowerLawFit(Fit, Selectable):
 
     @property
     def p_value(self) -> PerSeries:
-        """Of the F test that EAF does not depend on age."""
+        """The p-value of the F test that EAF does not depend on age."""
         return fdtrc(1, self.n - 2, self.f_statistic)
 
     def f_critical(self, level: float = 0.95) -> PerSeries:

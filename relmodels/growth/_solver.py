@@ -65,7 +65,7 @@ def outline(objective: Objective, theta: Floats, level: float) -> Floats:
 def _outline(objective: Objective, theta: Floats, directions: Floats, level: float) -> Floats:
     ceiling = objective(theta[:, None]) + ndtri((1 + level) / 2) ** 2 / 2
     points = _rays(objective, theta, directions, ceiling)
-    found, rows = [points], np.arange(len(theta))
+    outlines, rows = [points], np.arange(len(theta))
     # A bent region hides its ends from the maximum, so look again from near each end.
     for coordinate in range(theta.shape[1]):
         for sign in (1, -1):
@@ -75,8 +75,8 @@ def _outline(objective: Objective, theta: Floats, directions: Floats, level: flo
                 near = centre + 0.85 * (end - centre)
                 centre = np.where(objective(near[:, None]) <= ceiling, near, centre)
                 seen = _rays(objective, centre, directions, ceiling)
-                found.append(seen)
-    return np.concatenate(found, axis=1)
+                outlines.append(seen)
+    return np.concatenate(outlines, axis=1)
 
 
 def _rays(objective: Objective, centre: Floats, directions: Floats, ceiling: Floats) -> Floats:

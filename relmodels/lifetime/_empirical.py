@@ -161,7 +161,7 @@ def followed(batch: Batch, runs: Runs, running: ArrayLike | None) -> tuple[Runs,
 
 
 def within_reach(curve: Any, values: Floats, ages: Floats | float) -> PerSeries:
-    """NaN for a series without a curve, and beyond a gap."""
+    """Puts NaN in place of the values of a series without a curve, and of those beyond a gap."""
     unknown = np.isnan(curve.longest) | ((curve.status == GAP) & (ages > curve.longest))
     return plain(np.where(unknown, np.nan, values))
 

@@ -26,7 +26,7 @@ class Family(ABC):
 
     @abstractmethod
     def log_density(self, y: Floats, shape: Floats) -> Floats:
-        """Of y, not of the hours."""
+        """Gives the log density of y, and not that of the hours."""
 
     @abstractmethod
     def density_slopes(self, y: Floats, shape: Floats) -> tuple[Floats, Floats]:
@@ -40,7 +40,7 @@ class Family(ABC):
 
     @abstractmethod
     def mean_residual(self, y: Floats, shape: Floats) -> Floats:
-        """In units of the scale."""
+        """Gives the mean residual life, in units of the scale."""
 
     @abstractmethod
     def like_weibull(self, shape: Floats) -> Floats:
@@ -50,7 +50,7 @@ class Family(ABC):
         return self.log_density(y, shape) + self.cumulative_hazard(y, shape)
 
     def hazard_at_zero(self, shape: Floats) -> Floats:
-        """In units of 1 / scale."""
+        """Gives the hazard at age 0, in units of 1 / scale."""
         return np.where(shape == 1, 1.0, np.where(shape < 1, np.inf, 0 * shape))
 
     def added_hazard(self, start: Floats, end: Floats, gap: Floats, shape: Floats) -> Floats:

@@ -96,17 +96,17 @@ def _plain_weibull(hours: ArrayLike, failed: ArrayLike | None) -> WeibullFit | N
     """The short way for the commonest call. None sends the runs the long way."""
     time = vector("hours", hours)
     flags = read_flags(Batch(None, len(time)), failed, len(time))
-    if (found := solve_one_weibull(time, flags)) is None:
+    if (solution := solve_one_weibull(time, flags)) is None:
         return None
     return WeibullFit(
         series=None,
         status=OK,
         reason="",
         n=len(time),
-        n_failures=int(found.level_information),
-        shape=float(found.shape),
-        scale=float(np.exp(found.log_scale)),
-        **{name: float(getattr(found, name.lstrip("_"))) for name in _KEPT},
+        n_failures=int(solution.level_information),
+        shape=float(solution.shape),
+        scale=float(np.exp(solution.log_scale)),
+        **{name: float(getattr(solution, name.lstrip("_"))) for name in _KEPT},
     )
 
 
@@ -204,22 +204,24 @@ def _fit(family: Family, batch: Batch, runs: Runs) -> tuple[Floats, Floats, dict
     if (general := batch.ok & ~closed).any():
         start = None if single is None else np.array(single._standard())[:, general]
         table[:, general] = solve(family, runs.take(np.flatnonzero(general)), start)
-    found = Estimate(*table)
+    estimate = Estimate(*table)
     batch.fail(
-        (found.unbounded == 1) | (np.abs(found.log_scale) > 700),
+        (estimate.unbounded == 1) | (np.abs(estimate.log_scale) > 700),
         NO_MAXIMUM,
         "no maximum exists: the likelihood of these hours keeps rising towards an extreme shape. "
         "Fit an exponential instead",
     )
-    batch.fail(found.converged != 1, NOT_CONVERGED, "the search found no maximum for these hours")
+    batch.fail(
+        estimate.converged != 1, NOT_CONVERGED, "the search found no maximum for these hours"
+    )
     table[:, ~batch.ok] = np.nan
     common = {
         **batch.outcome(),
         **runs.tally(batch),
-        **{name: batch.out(getattr(found, name.lstrip("_"))) for name in _KEPT},
+        **{name: batch.out(getattr(estimate, name.lstrip("_"))) for name in _KEPT},
     }
     if single is not None:
         # Where no Weibull fits, nothing speaks for ageing.
         evidence = np.nan_to_num(single.ageing_p_value, nan=1)
         common["_ageing_p_value"] = batch.estimate(evidence)
-    return found.shape, found.log_scale, common
+    return estimate.shape, estimate.log_scale, common

@@ -50,7 +50,7 @@ class Intervals:
         return extremes(self._edge(level), verb)
 
     def _hazard_bounds(self, within: ArrayLike, running: ArrayLike, level: float) -> Floats:
-        """Of the cumulative hazard that these hours add."""
+        """Gives the bounds of the cumulative hazard that these hours add."""
         return self._bounds(lambda life: life._added(within, running), level)
 
     @np.errstate(all="ignore")
@@ -126,5 +126,5 @@ class BandIntervals(Intervals):
             )
             beyond = outward * np.subtract(band(usable * np.exp(outward * trial)), share) >= 0
             inside, outside = np.where(beyond, inside, trial), np.where(beyond, trial, outside)
-        found = np.where(usable == start, start * np.exp(outward * outside), start)
-        return as_interval(np.where(np.isnan(band(usable)), np.nan, found))
+        bounds = np.where(usable == start, start * np.exp(outward * outside), start)
+        return as_interval(np.where(np.isnan(band(usable)), np.nan, bounds))

@@ -26,7 +26,7 @@ def unavailable_percentiles(
     by: ArrayLike | None = None,
     probabilities: ArrayLike = (0.9, 0.99),
 ) -> Floats:
-    """As [probability, period, group], with the groups in the order of their sorted labels.
+    """Gives the MW as [probability, period, group], with the groups in their labels' order.
 
     `out` is each unit's chance of being on an outage, as [period, unit]. `derated` is the mean
     share of its capacity that deratings take, and `depth` the share that they take while they last.
@@ -51,7 +51,7 @@ def unavailable_percentiles(
     skew = groups.sum(third - 3 * first * second + 2 * first**3)
     z, total, largest = special.ndtri(levels)[:, None, None], groups.sum(size), groups.max(size)
     # Where no unit stands out of the sum, Cornish and Fisher's expansion holds.
-    found = mean + z * np.sqrt(variance) + (z**2 - 1) * skew / variance / 6
+    percentiles = mean + z * np.sqrt(variance) + (z**2 - 1) * skew / variance / 6
     lumpy = variance <= 10 * largest**2
     # Elsewhere it is the capacity outage probability table, over the range that matters.
     reach = np.minimum(
@@ -67,9 +67,11 @@ def unavailable_percentiles(
                     (chance[period, rows], whole),
                     (partly[period, rows], whole * deep[period, rows]),
                 )
-                found[:, period, chosen] = step * _table(members.starts, states, nodes, levels)
+                percentiles[:, period, chosen] = step * _table(
+                    members.starts, states, nodes, levels
+                )
         lumpy = lumpy & (groups.lengths > most)
-    return found.clip(0, total)
+    return percentiles.clip(0, total)
 
 
 def _table(

@@ -93,7 +93,7 @@ def durations_of(cumulative: Floats) -> Durations:
 
 
 class _Level(NamedTuple):
-    """By group: the lognormal's two parameters, and each band's correction."""
+    """Holds each group's two parameters of the lognormal, and each band's correction."""
 
     point: Floats
     correction: Floats
@@ -190,7 +190,7 @@ def _grid() -> tuple[Floats, Floats]:
 
 
 def _hazard(points: Floats) -> Floats:
-    """Per unit of u, as [point, band]."""
+    """Gives the hazard per unit of u, as [point, band]."""
     distance = np.log(np.expm1(_WIDTH * np.arange(1, _BANDS + 1))) - points[:, :1]
     sigma = np.exp(points[:, 1:])
     log_survival = np.logaddexp(

@@ -114,22 +114,22 @@ def _terms(durations: Durations, age: Floats, lead: Floats, hours: Floats) -> tu
 
 
 def _solve(prior: Floats, group: Ints, exposure: Floats, density: Floats, ends: Floats) -> Floats:
-    """By expectation and maximisation: each end is shared among the hazards that could cause it."""
+    """Solves by expectation and maximisation, sharing each end among its possible hazards."""
     width = prior.shape[1]
     cells = group[:, None] * width + np.arange(width)
     total = np.bincount(cells.ravel(), exposure.ravel(), prior.size) + _PRIOR_CASES
     # An end has its age as a cause, and at most one band of ratios.
     done = np.flatnonzero(ends)
-    own, weight, found = density[done], ends[done], prior.ravel()
+    own, weight, hazards = density[done], ends[done], prior.ravel()
     columns = own[:, :2].argmax(axis=1), 2 + own[:, 2:].argmax(axis=1)
     (by_age, age_rate), (by_ratio, ratio_rate) = (
         (group[done] * width + column, own[np.arange(len(own)), column]) for column in columns
     )
     for _ in range(_ROUNDS):
-        part = found[by_age] * age_rate
-        share = weight * part / (part + found[by_ratio] * ratio_rate)
+        part = hazards[by_age] * age_rate
+        share = weight * part / (part + hazards[by_ratio] * ratio_rate)
         counts = np.bincount(by_age, share, prior.size) + np.bincount(
             by_ratio, weight - share, prior.size
         )
-        found = (counts + _PRIOR_CASES * prior.ravel()) / total
-    return found.reshape(prior.shape)
+        hazards = (counts + _PRIOR_CASES * prior.ravel()) / total
+    return hazards.reshape(prior.shape)

@@ -82,7 +82,7 @@ def remaining(
     expected_in: ArrayLike | None = None,
     overrun: Overrun | None = None,
 ) -> Remaining:
-    """Of outages that have lasted `age_hours`. `durations` is one law, or has one for each.
+    """Gives the time left to outages aged `age_hours`. `durations` is one law, or one for each.
 
     `expected_in` is the operator's estimate in hours from now: negative if it has passed, and NaN
     where there is none. Without an `overrun`, half of all outages are taken to outlast it.

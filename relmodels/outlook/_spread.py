@@ -31,24 +31,24 @@ def loss_quantiles(
     flows: Sequence[tuple[Flow, Floats]],
     units: int,
 ) -> Floats:
-    """As [chance, unit]. Each flow comes with its expected starts in every step."""
+    """Gives the quantiles as [chance, unit]. Each flow comes with its starts in every step."""
     parts = [_Part(flow, starts, edges, first, end) for flow, starts in flows]
-    found = np.full((len(chances), units), np.inf)
+    quantiles = np.full((len(chances), units), np.inf)
     # The finest grid that reaches a quantile gives it, so the coarser are for the units left.
     left = np.arange(units)
     for reach in _RANGES:
         width, rows = reach / _NODES, np.arange(len(left))
         below = _below(parts, width, left)
-        for chance, own in zip(chances, found, strict=True):
+        for chance, own in zip(chances, quantiles, strict=True):
             node = (below >= chance).argmax(axis=1)
             low, high = below[rows, node - 1], below[rows, node]
             y = width * np.where(
                 node, node - 0.5 + (chance - low) / np.maximum(high - low, 1e-12), 0
             )
             own[left] = np.where((high >= chance) & np.isinf(own[left]), y, own[left])
-        if not len(left := np.flatnonzero(np.isinf(found).any(axis=0))):
+        if not len(left := np.flatnonzero(np.isinf(quantiles).any(axis=0))):
             break
-    return -np.expm1(-found)
+    return -np.expm1(-quantiles)
 
 
 def loss_masses(
@@ -103,16 +103,18 @@ class _Part:
             self._new, self._carried = self._new * weight, self._carried * weight
 
     def add(self, shares: Floats, units: Ints, exponent: np.ndarray, entering: np.ndarray) -> None:
-        """For these units, add to the transform's logarithm, and to that of the outage entered."""
+        """Adds these units' part to the transform's logarithm and to the entered outage's."""
         flow, law = self._flow, self._flow.law[units]
         filled = shares[:, None, None] / self._depths
         hours = np.minimum(filled, 1) * self._length
         if self._new.any():
             tail = (np.maximum(1 - filled, 0) * flow.survival(hours)).mean(axis=1)
             if flow.rate_variance.any():
-                doubt = np.maximum(flow.rate_variance[units], 1e-6)
-                new = _times(-doubt * self._new[units], _transform(tail).take(law, axis=0))
-                exponent += _times(-1 / doubt, _log1p(new))
+                relative_variance = np.maximum(flow.rate_variance[units], 1e-6)
+                new = _times(
+                    -relative_variance * self._new[units], _transform(tail).take(law, axis=0)
+                )
+                exponent += _times(-1 / relative_variance, _log1p(new))
             else:
                 exponent += _times(self._new[units], _transform(tail).take(law, axis=0))
         if self._carried.any():
@@ -131,8 +133,10 @@ class _Part:
 
     def untouched(self) -> Floats:
         """Gives each unit's chance that the flow takes nothing from the period."""
-        flow, doubt = self._flow, np.maximum(self._flow.rate_variance, 1e-6)
-        chance = np.exp(-np.log1p(doubt * self._new) / doubt - self._carried)
+        flow, relative_variance = self._flow, np.maximum(self._flow.rate_variance, 1e-6)
+        chance = np.exp(
+            -np.log1p(relative_variance * self._new) / relative_variance - self._carried
+        )
         if len(cases := self._open):
             np.multiply.at(
                 chance, flow.open[cases], 1 - flow.lasting(np.array([self._begins]), cases)
@@ -147,7 +151,7 @@ class _Part:
         return np.flatnonzero(self._flow.lasting(np.array([self._begins])) > _NEGLIGIBLE)
 
     def _lasting_on(self, hours: Floats) -> Floats:
-        """Of one that began before the period and reached it: the chance of so many hours more."""
+        """Gives the chance that one carried into the period lasts so many hours more."""
         grid, chance = self._lasting_by_law
         columns = (np.interp(hours[..., law], grid, chance[:, law]) for law in range(len(chance.T)))
         return np.stack(list(columns), axis=-1)
@@ -174,7 +178,7 @@ def _log1p(values: np.ndarray) -> np.ndarray:
 
 
 def _transform(tail: Floats) -> np.ndarray:
-    """From P(share > x) as [point, case], to E[z ** node] - 1 as [case, frequency].
+    """Turns P(share > x) as [point, case] into E[z ** node] - 1 as [case, frequency].
 
     A share is split between the two nodes beside it, so that its mean is kept.
     """

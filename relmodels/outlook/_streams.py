@@ -90,12 +90,12 @@ class Flow:
         """The survival's first and second integral from 0, as [..., law]. Both are 0 before 0."""
         hours = np.maximum(hours, 0)
         grid = np.union1d(hours, np.append(0, np.geomspace(1e-2, max(hours.max(), 1), 250)))
-        values, found = self.survival(grid[:, None]), []
+        values, integrals = self.survival(grid[:, None]), []
         for _ in range(2):
             areas = np.diff(grid)[:, None] * (values[1:] + values[:-1]) / 2
             values = np.pad(areas.cumsum(axis=0), ((1, 0), (0, 0)))
-            found.append(values[grid.searchsorted(hours)])
-        return found[0], found[1]
+            integrals.append(values[grid.searchsorted(hours)])
+        return integrals[0], integrals[1]
 
 
 def spread(name: str, values: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:

@@ -64,7 +64,7 @@ def _count_up(low: Floats, high: Floats, mean: Floats, variance: Floats, below: 
     excess, wanted = np.maximum(variance[own] / mean[own] - 1, 1e-9), below[own]
     ratio, first = excess / (1 + excess), mean[own] / (1 + excess)
     chance = np.exp(-mean[own] / excess * np.log1p(excess))
-    total, found, left = chance.copy(), np.zeros(len(chance)), np.arange(len(chance))
+    total, counts, left = chance.copy(), np.zeros(len(chance)), np.arange(len(chance))
     for count in range(3 * _SMALL_COUNT):
         short = np.flatnonzero(total < wanted)
         if 2 * len(short) < len(left):
@@ -72,10 +72,10 @@ def _count_up(low: Floats, high: Floats, mean: Floats, variance: Floats, below: 
             ratio, first, short = ratio[short], first[short], np.arange(len(short))
         if not len(short):
             break
-        found[left[short]] = count + 1
+        counts[left[short]] = count + 1
         chance *= (first + count * ratio) / (count + 1)
         total += chance
-    low[own], high[own] = found, np.where(found < 3 * _SMALL_COUNT, found, high[own])
+    low[own], high[own] = counts, np.where(counts < 3 * _SMALL_COUNT, counts, high[own])
 
 
 @np.errstate(all="ignore")
@@ -107,9 +107,9 @@ class RateFit(PooledFit):
         """The failures in so many hours, with the doubt in the factor and the fleet's rate."""
         added, gradient = self._added_with_gradient(within, 0)
         mean = added * self.factor
-        doubt = 1 / self._posterior[0] + self._variance(self._with_factor(gradient))
+        relative_variance = 1 / self._posterior[0] + self._variance(self._with_factor(gradient))
         return FailureCount(
-            mean=plain(mean), variance=plain(mean * (self.dispersion + mean * doubt))
+            mean=plain(mean), variance=plain(mean * (self.dispersion + mean * relative_variance))
         )
 
     def _logs(self) -> dict[str, int]:
@@ -145,7 +145,7 @@ def fit_rate(
 
 
 def _dispersion(records: Records) -> Floats:
-    """Of each unit's fleet: the squared scatter about each unit's own rate, over Poisson's."""
+    """Gives each unit its fleet's squared scatter about the units' own rates, over Poisson's."""
     unit, fleet, weights = records.unit, records.fleet_of_unit, records.weights
     share = _shares(records)
     expected = records.total(records.failures)[unit] * share

@@ -100,7 +100,7 @@ def around(estimate: Floats, bounds: Floats) -> Interval:
 
 
 def median_life(fit: Forecaster, running: ArrayLike) -> PerSeries:
-    """By bisection of the logarithm, between 1e-13 and 1e13 hours."""
+    """Finds the median by bisection of the logarithm, between 1e-13 and 1e13 hours."""
     # NaN for a unit without a fit.
     blank = 0 * np.asarray(fit.failure_probability(1, running))
     log_hours, step = np.zeros_like(blank), 15.0

@@ -130,7 +130,7 @@ class PooledFit(Fit, Selectable):
         return added.value * scale, gradient
 
     def _variance(self, gradient: Floats) -> Floats:
-        """Of a quantity with this gradient in the fleet's parameters."""
+        """Gives the variance of a quantity with this gradient in the fleet's parameters."""
         covariance = self._fleets.covariances[self._fleet]
         spread = np.einsum("...ij,...j->...i", covariance, gradient)
         return np.maximum(np.sum(spread * gradient, axis=-1), 0)

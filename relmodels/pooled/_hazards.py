@@ -115,7 +115,7 @@ class WeibullHazard:
 
 
 def _across(values: Floats) -> Floats:
-    """From a stretch's beginning to its end."""
+    """Gives the change from a stretch's beginning to its end."""
     return values[1] - values[0] if len(values) == 2 else values[0]
 
 

@@ -100,7 +100,7 @@ def _trigamma(x: Floats) -> Floats:
 
 
 class Solution(NamedTuple):
-    """By fleet. The covariance is that of the normal approximation at the maximum."""
+    """Holds each fleet's maximum, with the covariance of the normal approximation there."""
 
     points: Floats
     covariances: Floats
@@ -109,14 +109,18 @@ class Solution(NamedTuple):
 
 
 def solve(
-    pools: list[Pool], centre: Floats, ranges: Floats, effect_sd: float, doubt: Floats | None = None
+    pools: list[Pool],
+    centre: Floats,
+    ranges: Floats,
+    effect_sd: float,
+    centre_covariance: Floats | None = None,
 ) -> Solution:
     """Climb each pool's likelihood times a normal prior about `centre`.
 
     The prior is weak, unless the pools are fleets and `centre` is the fit of all units, whose
-    covariance is then `doubt`. `ranges` are those of the covariates.
+    covariance is then `centre_covariance`. `ranges` are those of the covariates.
     """
-    of_fleets = doubt is not None
+    of_fleets = centre_covariance is not None
     spreads = np.append(effect_sd * _EFFECT[of_fleets] / ranges, _SPREAD[of_fleets])
     covariance = linalg.block_diag(pools[0].hazard.prior(of_fleets), np.diag(spreads**2))
     precision = np.linalg.inv(covariance)
@@ -128,12 +132,12 @@ def solve(
         return latest[pool][1]
 
     def objective(points: Floats, which: Ints) -> tuple[Floats, Floats, Floats]:
-        found = list(map(likelihood, which, points))
+        values = list(map(likelihood, which, points))
         pull = (centre - points) @ precision
         return (
-            [each.value for each in found] + np.sum(pull * (points - centre), axis=1) / 2,
-            [each.gradient for each in found] + pull,
-            [each.hessian for each in found] - precision,
+            [each.value for each in values] + np.sum(pull * (points - centre), axis=1) / 2,
+            [each.gradient for each in values] + pull,
+            [each.hessian for each in values] - precision,
         )
 
     start, free = np.tile(centre, (len(pools), 1)), np.array(np.inf)
@@ -143,10 +147,10 @@ def solve(
     curvature = np.where(top.converged[:, None, None], -top.hessian, precision)
     converged = top.converged & (np.linalg.eigvalsh(curvature)[:, 0] > 0)
     covariances = np.linalg.inv(np.where(converged[:, None, None], curvature, precision))
-    if doubt is not None:
+    if centre_covariance is not None:
         # A fleet's estimate follows the centre, and so its error, as far as the prior decides it.
         follows = covariances @ precision
-        covariances = covariances + follows @ doubt @ follows.transpose(0, 2, 1)
+        covariances = covariances + follows @ centre_covariance @ follows.transpose(0, 2, 1)
     return Solution(
         top.point, covariances, converged, list(map(likelihood, range(len(pools)), top.point))
     )

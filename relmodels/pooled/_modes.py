@@ -78,8 +78,8 @@ class ModeShares(Selectable):
         """Interval of the unit's true share, from the doubt in its own and in its fleet's."""
         check_level(level)
         share, total = self._share(self._numbers(mode)), self.n_failures + self.concentration
-        doubt = 1 / (total + 1) + (self.concentration / total) ** 2 / self._evidence
-        size = np.maximum(1 / doubt - 1, 0)
+        relative_variance = 1 / (total + 1) + (self.concentration / total) ** 2 / self._evidence
+        size = np.maximum(1 / relative_variance - 1, 0)
         # Half a failure each way, as in Jeffreys' interval, keeps it open at a share of 0 or 1.
         half = 0.5 * (1 - size / (self._evidence + total)) * np.isin(share, (0, 1))
         bounds = special.betaincinv(
@@ -104,10 +104,10 @@ class ModeShares(Selectable):
         chosen = self if self.series is None else self.take(place)
         order = np.lexsort((-chosen._share(mode), place))
         candidates = Segments.of(place, len(units))
-        found = np.full(len(units), -1)
+        likeliest = np.full(len(units), -1)
         enough = (candidates.lengths >= rank) & self.ok
-        found[enough] = mode[order[candidates.starts[enough] + rank - 1]]
-        names = np.fromiter([*self.modes, None], object)[found]
+        likeliest[enough] = mode[order[candidates.starts[enough] + rank - 1]]
+        names = np.fromiter([*self.modes, None], object)[likeliest]
         return names[0] if self.series is None else names
 
     @aligns_series

@@ -136,9 +136,9 @@ def fit_fields(records: Records, hazard: Hazard) -> dict[str, Any]:
         members = np.split(np.argsort(fleet, kind="stable"), np.bincount(fleet).cumsum()[:-1])
         solution = _solve(records, hazard, members, failures, failures.sum() / at_risk)
         points[:-1], covariances[:-1] = solution.points, solution.covariances
-        for units, found in zip(members, solution.likelihoods, strict=True):
-            likelihood[units], exposure[units] = found.value, found.exposure
-            slope[units] = found.slope.T
+        for units, fleet_fit in zip(members, solution.likelihoods, strict=True):
+            likelihood[units], exposure[units] = fleet_fit.value, fleet_fit.exposure
+            slope[units] = fleet_fit.slope.T
         reason = "the likelihood of its fleet has no maximum that could be found"
         batch.fail(~solution.converged[fleet], NOT_CONVERGED, reason)
     alone = 0 if batch.labels is None else slice(None)
@@ -159,7 +159,7 @@ def _solve(
     records: Records, hazard: Hazard, members: list[Ints], failures: Floats, rate: float
 ) -> Solution:
     """Fit all units together, then each fleet under a prior centred there."""
-    ranges, doubt = records.ranges, None
+    ranges, centre_covariance = records.ranges, None
     centre = usual_point(hazard, rate, len(ranges))
     lengths = np.bincount(records.unit, minlength=len(failures))
     units = np.concatenate(members)
@@ -170,13 +170,13 @@ def _solve(
         rows = Segments(lengths[units]).take(places)[1]
         sample = _pool(records, hazard, rows, lengths[units[places]], failures[units[places]])
         together = solve([sample], centre, ranges, records.effect_sd)
-        centre, doubt = together.points[0], together.covariances[0]
+        centre, centre_covariance = together.points[0], together.covariances[0]
     ends = np.cumsum([lengths[fleet].sum() for fleet in members])
     pools = [
         _pool(records, hazard, slice(first, end), lengths[fleet], failures[fleet])
         for fleet, first, end in zip(members, [0, *ends[:-1]], ends, strict=True)
     ]
-    return solve(pools, centre, ranges, records.effect_sd, doubt)
+    return solve(pools, centre, ranges, records.effect_sd, centre_covariance)
 
 
 def _pool(

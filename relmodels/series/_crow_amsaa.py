@@ -199,22 +199,24 @@ def _fit_fleets(batch: Batch, fleets: Fleets, open_ended: bool) -> FleetCrowAmsa
     table = np.full((len(Estimate._fields), batch.size), np.nan)
     if batch.ok.any():
         table[:, batch.ok] = solve_weibull(runs.take(np.flatnonzero(batch.ok)))
-    found = Estimate(*table)
+    estimate = Estimate(*table)
     batch.fail(
-        (found.unbounded == 1) | (found.converged != 1) | ~(np.abs(found.log_scale) < 700),
+        (estimate.unbounded == 1) | (estimate.converged != 1) | ~(np.abs(estimate.log_scale) < 700),
         NO_MAXIMUM,
         "no maximum exists: hours crowds at the start or at the end of observation",
     )
     # Before the first entry nothing was counted, so the count starts from the model's.
-    unseen = np.exp(found.shape * (np.log(units.min(fleets.entry)) - found.log_scale))
+    unseen = np.exp(estimate.shape * (np.log(units.min(fleets.entry)) - estimate.log_scale))
     counted = failures.spread(unseen) + failures.cumsum(1 / _observed_at(fleets, history))
     return FleetCrowAmsaaFit(
-        **process_fields(batch, history, found.shape, found.log_scale, found.log_likelihood),
+        **process_fields(
+            batch, history, estimate.shape, estimate.log_scale, estimate.log_likelihood
+        ),
         failure_terminated=history.failure_terminated,
         n_units=batch.out(units.lengths),
-        _level=batch.estimate(found.level),
-        _pivot=batch.estimate(found.pivot),
-        _shape_information=batch.estimate(found.shape_information),
+        _level=batch.estimate(estimate.level),
+        _pivot=batch.estimate(estimate.pivot),
+        _shape_information=batch.estimate(estimate.shape_information),
         _stopped=batch.estimate(units.sum(stopped) / units.lengths),
         _counted=counted[failures.spread(batch.ok)],
     )

@@ -25,7 +25,7 @@ class Fleets(NamedTuple):
 
     @property
     def fleet(self) -> Ints:
-        """Of each row."""
+        """Gives each row's fleet."""
         return self.rows.spread(self.units.index)
 
 

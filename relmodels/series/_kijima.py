@@ -64,7 +64,7 @@ class KijimaFit(ProcessFit):
 
     @np.errstate(all="ignore")
     def _interval(self, parameter: str, level: float) -> Interval:
-        """By the profile likelihood in q, with Student's t for a small sample."""
+        """Gives q's interval by profile likelihood, with Student's t for a small sample."""
         limit = np.asarray(special.stdtrit(self.n - 3, (1 + level) / 2))[..., None]
         q, value, _, _, *others = np.moveaxis(self._profile, -2, 0)
         root = np.sqrt(2 * (value.max(axis=-1, keepdims=True) - value))
@@ -131,7 +131,7 @@ def fit_kijima(
         return np.array([q, value, np.log(fit.shape), fit.log_scale, *centres, *errors])
 
     tries = [attempt(np.full(len(chosen), q)) for q in _GRID]
-    peak = np.argmax([found[1] for found in tries], axis=0)
+    peak = np.argmax([each[1] for each in tries], axis=0)
     low, high = _GRID[np.maximum(peak - 1, 0)], _GRID[np.minimum(peak + 1, len(_GRID) - 1)]
     best = np.array(tries)[peak, :, np.arange(len(chosen))].T
     best = golden_section(attempt, best, low, high, tries, _REFINEMENTS)
@@ -139,10 +139,10 @@ def fit_kijima(
     profile = np.full((batch.size, len(best), len(tries)), np.nan)
     table = np.transpose(tries, (2, 1, 0))
     profile[chosen] = np.take_along_axis(table, table[:, :1].argsort(axis=2), axis=2)
-    found = np.full((5, batch.size), np.nan)
-    found[:4, chosen] = best[:4]
-    found[4, chosen] = (_virtual_ages(segments, gaps, best[0], kind) + gaps)[segments.ends - 1]
-    q, value, log_shape, log_scale, age = found
+    each = np.full((5, batch.size), np.nan)
+    each[:4, chosen] = best[:4]
+    each[4, chosen] = (_virtual_ages(segments, gaps, best[0], kind) + gaps)[segments.ends - 1]
+    q, value, log_shape, log_scale, age = each
     batch.fail(
         ~((np.abs(value) < 1e300) & (log_shape < np.log(1e3))),
         NO_MAXIMUM,

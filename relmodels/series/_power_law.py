@@ -59,7 +59,7 @@ class PowerLawFit(ProcessFit):
 
     @aligns_series
     def failure_probability(self, within: ArrayLike, running: ArrayLike | None = None) -> PerSeries:
-        """Of at least one failure within so many hours."""
+        """Gives the chance of at least one failure within so many hours."""
         return self._first_failure.failure_probability(within, self._age(running))
 
     @aligns_series

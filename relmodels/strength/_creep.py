@@ -35,7 +35,7 @@ class LoadModes(Tabular):
     nominal: int
 
     def equivalent_hours(self, hours: ArrayLike) -> Floats:
-        """For each mode, the nominal hours that give the same failure probability."""
+        """Gives, for each mode, the nominal hours that have the same failure probability."""
         spent = non_negative("hours", hours)
         if spent.shape[-1:] != self.stress.shape:
             raise ArgumentError(f"hours must hold a value for each of {len(self.stress)} modes")

@@ -40,9 +40,9 @@ class Dips:
     @classmethod
     def of(cls, states: Segments, peak_rate: Floats, *figures: np.ndarray) -> Dips:
         """`peak_rate` is ν₀. `figures` are the arguments of `_nodes`, for each limit state."""
-        found = [_nodes(*row) for row in zip(*figures, strict=True)]
-        nodes = Segments(np.array([row.shape[1] for row in found], dtype=np.intp))
-        depth, log_weight = np.hstack([np.zeros((2, 0)), *found])
+        by_row = [_nodes(*row) for row in zip(*figures, strict=True)]
+        nodes = Segments(np.array([row.shape[1] for row in by_row], dtype=np.intp))
+        depth, log_weight = np.hstack([np.zeros((2, 0)), *by_row])
         return cls(states, nodes, nodes.spread(np.log(peak_rate)) - depth**2 / 2, log_weight)
 
     def first_hazard(self) -> Floats:
@@ -50,7 +50,7 @@ class Dips:
 
     @np.errstate(divide="ignore", over="ignore")
     def log_survival(self, elements: Ints, hours: Floats) -> Floats:
-        """Of these elements, given that they hold at first. The arguments broadcast."""
+        """Gives these elements' log survival if they hold at first. The arguments broadcast."""
         elements, hours = np.broadcast_arrays(elements, hours)
         states, chosen = self.states.take(elements.ravel())
         nodes, rows = self.nodes.take(chosen)

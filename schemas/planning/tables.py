@@ -22,10 +22,9 @@ from schemas.base import (
 )
 
 REASONS = ("booked", "under_way", "forced", "unbooked_work", "unclassified")
-_BASIS = "planning_basis.value"
 
 
-def _amount(description: str, derived_from: str = _BASIS, **options: Any) -> Any:
+def _amount(description: str, **options: Any) -> Any:
     return number(description, ge=0, **options)
 
 

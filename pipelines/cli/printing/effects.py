@@ -88,14 +88,14 @@ def print_warnings(
     db: DuckDBPyConnection, tell: Callable[[str], None], table: str, shown: int
 ) -> None:
     """Each kind of warning in `table`, with its first few."""
-    found = rows_of(
+    warnings = rows_of(
         db,
         f"""select *, count(*) over (partition by kind) as total, row_number() over (
             partition by kind order by source_file desc, source_sheet, source_row, unit, message
         ) as place from {table} qualify place <= ? order by kind, place""",
         shown,
     )
-    for row in found:
+    for row in warnings:
         kind, total = row["kind"], row["total"]
         if row["place"] == 1:
             times = f", {total:,} times" if total > 1 else ""

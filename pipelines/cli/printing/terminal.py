@@ -89,4 +89,4 @@ def _width(text: str) -> int:
 
 
 def _printable(text: str) -> str:
-    return _CONTROL.sub(lambda found: repr(found[0])[1:-1], text)
+    return _CONTROL.sub(lambda character: repr(character[0])[1:-1], text)

@@ -25,11 +25,11 @@ def unit_and_time(points: Integers) -> tuple[Integers, Integers]:
 
 def changes(*keys: np.ndarray) -> Flags:
     """Which rows are the first of their group."""
-    found = np.zeros(len(keys[0]), dtype=bool)
-    found[:1] = True
+    is_first = np.zeros(len(keys[0]), dtype=bool)
+    is_first[:1] = True
     for key in keys:
-        found[1:] |= key[1:] != key[:-1]
-    return found
+        is_first[1:] |= key[1:] != key[:-1]
+    return is_first
 
 
 def bounds(is_first: Flags) -> tuple[Integers, Integers]:
@@ -46,7 +46,7 @@ def running(amounts: np.ndarray, is_first: Flags) -> Integers:
 
 
 def sums(group: Integers, amounts: np.ndarray | None, size: int) -> Floats:
-    """Of each of `size` groups. With no amounts, the rows are counted."""
+    """Adds up the amounts in each of `size` groups. With no amounts, the rows are counted."""
     return np.bincount(group, amounts, size).astype(np.float64, copy=False)
 
 
@@ -59,8 +59,10 @@ def spread(first: Integers, end: Integers) -> tuple[Integers, Integers]:
 
 def places_in(keys: Integers, wanted: Integers) -> Integers:
     """Where each wanted key stands among these ascending ones, or -1."""
-    found = keys.searchsorted(wanted)
-    return np.where(np.append(keys, 0)[found] == wanted, np.where(found < len(keys), found, -1), -1)
+    places = keys.searchsorted(wanted)
+    return np.where(
+        np.append(keys, 0)[places] == wanted, np.where(places < len(keys), places, -1), -1
+    )
 
 
 def take_or_default(values: np.ndarray, places: Integers, otherwise: Any) -> np.ndarray:
@@ -96,14 +98,14 @@ def to_the_second(hours: Any) -> Floats:
 
 
 def month_numbers(days: np.ndarray) -> Integers:
-    """From days since 1970 to year * 12 + month - 1. The calendar is slow, so it is asked once."""
+    """Turns days since 1970 into year * 12 + month - 1. The slow calendar is asked only once."""
     first = days.min() if len(days) else 0
     calendar = np.arange(first, days.max(initial=first) + 1).astype("M8[D]").astype("M8[M]")
     return (calendar.astype(np.int64) + 1970 * 12)[days - first]
 
 
 def days_of(months: Integers) -> Integers:
-    """From such numbers back to the months' first days."""
+    """Turns the numbers of months into their first days."""
     first = months.min(initial=2000 * 12)
     calendar = (np.arange(first, months.max(initial=first) + 1) - 1970 * 12).astype("M8[M]")
     return calendar.astype("M8[D]").astype(np.int64)[months - first]

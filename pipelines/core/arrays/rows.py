@@ -21,7 +21,7 @@ class Rows:
         return len(self.table)
 
     def __getitem__(self, name: str) -> np.ndarray:
-        """As `table_of` takes them: an empty cell is NaN or NEVER, and an empty flag false."""
+        """Gives a column for `table_of`: an empty cell is NaN or NEVER, and an empty flag false."""
         if name not in self._arrays:
             self._arrays[name] = as_numpy(self.table[name])
         return self._arrays[name]
@@ -56,7 +56,7 @@ def as_numpy(column: pa.ChunkedArray) -> np.ndarray:
 
 
 def sorted_texts(*columns: pa.DictionaryArray) -> pa.Array:
-    """In the order of their bytes, as DuckDB sorts. Some may be in no cell."""
+    """Gives the texts in the order of their bytes, as DuckDB sorts. Some may be in no cell."""
     return pa.concat_arrays([column.dictionary for column in columns]).unique().sort()
 
 

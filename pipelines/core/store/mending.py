@@ -66,8 +66,8 @@ def _is_changed(home: Home) -> bool:
     # Which of two publications stands is for a run to settle.
     if ours is None or (theirs and theirs.published_at != ours.published_at):
         return False
-    whole, found = _contents(archive), _contents(home.database)
-    if any(found.get(name) != content for name, content in whole.items()):
+    whole, published = _contents(archive), _contents(home.database)
+    if any(published.get(name) != content for name, content in whole.items()):
         return True
     with suppress(OSError):
         write_json(home.store / "checked.json", {"published": signature}, durable=False)
@@ -79,11 +79,11 @@ def _contents(path: Path) -> dict[str, Any]:
     try:
         with reading(path) as db:
             views = "select view_name, sql from duckdb_views() where schema_name = 'main'"
-            found = dict(db.execute(f"{views} and not internal").fetchall())
+            contents = dict(db.execute(f"{views} and not internal").fetchall())
             tables = "select table_name, sql from duckdb_tables() where schema_name = 'main'"
             for name, columns in db.execute(tables).fetchall():
                 rows = f"select count(*), sum(hash(whole_row)) from {quoted(name)} as whole_row"
-                found[name] = columns, db.execute(rows).fetchall()
+                contents[name] = columns, db.execute(rows).fetchall()
     except duckdb.Error:
         return {}
-    return found
+    return contents

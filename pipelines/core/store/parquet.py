@@ -85,5 +85,5 @@ def stored_parts(
 
 
 def _nullable(table: pa.Table) -> pa.Table:
-    """So that a table's form does not depend on the cells that it happens to have."""
+    """Lets every column be empty, so that a table's form does not depend on its cells."""
     return pa.table(table.columns, table.column_names)

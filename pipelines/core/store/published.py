@@ -27,7 +27,7 @@ def quoted(identifier: str) -> str:
 
 
 def literal(text: str | Path) -> str:
-    """For the few places where DuckDB takes no parameter."""
+    """Quotes a text, for the few places where DuckDB takes no parameter."""
     return "'" + str(text).replace("'", "''") + "'"
 
 

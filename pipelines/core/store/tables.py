@@ -47,7 +47,7 @@ class Tables:
 
     @contextmanager
     def writer(self, name: str) -> Iterator[ArrowFile]:
-        """For a long table from numpy, whose text DuckDB would take long to encode."""
+        """Opens a file for a long table from numpy, whose text DuckDB would take long to encode."""
         with (
             replacing(self.path(name), durable=False) as temporary,
             closing(ArrowFile(temporary)) as file,

@@ -37,7 +37,7 @@ def words(name: str | None) -> str:
 
 
 def rough(value: float | None) -> str:
-    """To three significant figures, as befits a forecast, and to one decimal at most."""
+    """Rounds to three significant figures, as befits a forecast, and to one decimal at most."""
     if value is None:
         return _UNKNOWN
     rounded = float(f"{value:.3g}")

@@ -14,14 +14,14 @@ from pipelines.core.stage import Context
 from pipelines.history.calendar import FOREVER
 from pipelines.history.stops import spans
 from pipelines.statistics import deratings
-from pipelines.timeline import watched as windows
-from pipelines.timeline.watched import Calendar
+from pipelines.timeline import observation
+from pipelines.timeline.observation import Calendar
 from schemas.extracts import OUTAGE_STATES
 from schemas.history import HistoryEstimate, HistoryStop
 
 # DuckDB shares out whole batches among its threads.
 _BATCH_ROWS = 200_000
-READS = ("outages", "events", "expected_ends", "booking_history", "timeline", *windows.READS)
+READS = ("outages", "events", "expected_ends", "booking_history", "timeline", *observation.READS)
 SETTINGS = ("exclude_outside_control",)
 
 
@@ -40,8 +40,8 @@ def list_stops(context: Context, calendar: Calendar) -> Iterator[dict[str, pa.Ta
         ]
 
     context.db.execute(
-        "create table with_ids as select watched.*, coalesce(id, -1) as id "
-        "from watched left join history_units using (unit)"
+        "create table with_ids as select own.*, coalesce(id, -1) as id "
+        "from observation_windows as own left join history_units using (unit)"
     )
     read = {"outages": spans.OUTAGE_COLUMNS, "events": deratings.COLUMNS}
     parts = []

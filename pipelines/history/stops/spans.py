@@ -85,7 +85,7 @@ def derating_spans(units: Rows, deratings: Deratings) -> pa.Table:
 
 
 def _spans(units: Rows, source: Rows, rows: Integers, columns: dict[str, np.ndarray]) -> pa.Table:
-    """Only one that may be under way keeps the names of its component and extract."""
+    """Makes the stops' table. Only those that may be under way name a component and extract."""
     unit = source.unit[rows]
     is_last = np.where(columns["end"] >= units["last_at"][unit], rows, -1)
     return pa.table(

@@ -6,10 +6,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pipelines.core.arrays.columns import arrow_schema
-from pipelines.core.stage import Context, Given, private, stage
+from pipelines.core.stage import Context, Given, private, side, stage
 from pipelines.history.as_known_then import AsKnownThen
 from pipelines.history.stops.listing import READS, SETTINGS, list_stops
-from pipelines.timeline.watched import watch_units
+from pipelines.timeline.observation import observe_units
 from schemas import history
 
 # The stops of earlier versions are numbered from here, after all of today's.
@@ -25,18 +25,18 @@ _FIRST_EARLIER_STOP = 2**30
     settings=SETTINGS,
     writes=[
         private(history.HistoryStop),
-        private(history.HistoryEstimate),
+        side(history.HistoryEstimate),
+        side(history.HistoryLateReport, order_by="all"),
+        side(history.HistoryLoss),
+        side(history.OpenStop, order_by="stop"),
         private(history.HistoryBooking, order_by="all"),
-        private(history.HistorySlip, order_by="all"),
-        private(history.HistoryLateReport, order_by="all"),
-        private(history.HistoryLoss),
-        private(history.OpenStop, order_by="stop"),
+        side(history.HistorySlip, order_by="all"),
     ],
 )
 def gather_stops(context: Context) -> Iterator[Given]:
     """List every outage and derating, with the estimates and bookings known at each month end."""
     versions = AsKnownThen(context)
-    for part in list_stops(context, watch_units(context)):
+    for part in list_stops(context, observe_units(context)):
         for name, rows in part.items():
             is_stops = name != "history_losses"
             yield {name: _with_earlier(versions, name, rows) if is_stops else versions.today(rows)}

@@ -74,8 +74,8 @@ def _extension(path: Path, table: Table) -> Iterator[str]:
 
 
 def _keys(path: Path, guesses: Guesses, extract: Extract) -> Iterator[str]:
-    found = guesses.found.values()
-    times = {value for column in found if column.kind == "time" for value in column.values}
+    guessed = guesses.found.values()
+    times = {value for column in guessed if column.kind == "time" for value in column.values}
     orders = {next(iter(r)) for r in map(dates.readings, times) if len(r) == 1} - {dates.CERTAIN}
     yield f"# Drafted from {_text(path.name)}. Every line is a guess: check it, save this as"
     yield "# profiles/NAME.toml in your home, and try it with `relmodels check FILE --csv`."
@@ -104,25 +104,25 @@ def _keys(path: Path, guesses: Guesses, extract: Extract) -> Iterator[str]:
 
 def _tables(guesses: Guesses, titles: list[str]) -> Iterator[str]:
     shape = SHAPES[guesses.shapes[0]]
-    found = {field: guesses.found[field] for field in shape.fields if field in guesses.found}
+    guessed = {field: guesses.found[field] for field in shape.fields if field in guesses.found}
     yield "\n[columns]"
-    yield from (f"{field} = {_text(column.name)}" for field, column in found.items())
-    given = {*found, *(["power_pct"] if guesses.hours else [])}
+    yield from (f"{field} = {_text(column.name)}" for field, column in guessed.items())
+    given = {*guessed, *(["power_pct"] if guesses.hours else [])}
     needs = ([set(option.split("+")) for option in need.split("|")] for need in shape.required)
     unknown = {min(options[0] - given) for options in needs if not any(o <= given for o in options)}
     for field in (field for field in shape.fields if field not in given):
-        rivals = [c.name for c in guesses.rivals.get(field, ()) if c not in found.values()]
+        rivals = [c.name for c in guesses.rivals.get(field, ()) if c not in guessed.values()]
         hint = f" It may be {_either(rivals)}." if rivals else ""
         if field in unknown or hint:
             need = "Unknown, and needed." if field in unknown else "Unknown."
             yield f'# {field} = ""  # {need}{hint} The draft cannot tell.'
         else:
             yield f'# {field} = ""'
-    unread = [c for c in guesses.columns if c.values and c not in found.values()]
+    unread = [c for c in guesses.columns if c.values and c not in guessed.values()]
     yield from (f"# Not read: {_text(c.name)}, such as {_text(c.values[0][:40])}" for c in unread)
     if (
         "state" in shape.fields
-        and _SIZES.isdisjoint(found)
+        and _SIZES.isdisjoint(guessed)
         and any(c.kind == "number" for c in unread)
     ):
         yield "# If one of these is the MW lost or left, name it above. Else a derating"
@@ -130,10 +130,10 @@ def _tables(guesses: Guesses, titles: list[str]) -> Iterator[str]:
     if unknown:
         yield "\n# A field in no column goes under [constants], [above_header] or [from_file_name]."
         yield from (f"# Above the header: {_text(title[:80])}" for title in titles[:10])
-    if "state" in found:
+    if "state" in guessed:
         yield "\n# forced, maintenance, planned, unclassified, reserve, inactive or service"
         yield "[codes]"
-        for code, rows in Counter(found["state"].values).most_common(_MOST_CODES):
+        for code, rows in Counter(guessed["state"].values).most_common(_MOST_CODES):
             if known := NATIVE_CODES.get(word_key(code)):
                 yield f"# {_text(code)} is known already: {known.state}"
             else:

@@ -54,8 +54,8 @@ class Column:
     @cached_property
     def moments(self) -> list[set[datetime]]:
         """The readings of its first cells."""
-        found = map(dates.readings, self.cells[:_JUDGED])
-        return [{moment.clock for moment in readings.values()} for readings in found]
+        by_cell = map(dates.readings, self.cells[:_JUDGED])
+        return [{moment.clock for moment in readings.values()} for readings in by_cell]
 
 
 def _kind(cell: str) -> str:

@@ -40,7 +40,7 @@ class Block:
         return Block(self.cells, self.starts[rows], self.widths[rows], self.lines[rows])
 
     def column(self, at: int) -> pa.Array:
-        """Without the spaces around each cell. A row that ends sooner has an empty one."""
+        """Gives the cells without spaces around them. A row that ends sooner has an empty one."""
         short = self.widths <= at
         if short.any():
             cells = self.cells.take(pa.array(self.starts + at, mask=short)).fill_null("")

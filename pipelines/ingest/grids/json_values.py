@@ -105,12 +105,12 @@ def _object_lines(text: str, line: int) -> Iterator[int]:
     """The line on which each object begins, in the order in which they end, as the parser goes."""
     opened: list[int] = []
     at = 0
-    while found := _BRACKET.match(text, at):
-        line, at = line + text.count("\n", at, found.end()), found.end()
-        if found[1] in "{[":
+    while bracket := _BRACKET.match(text, at):
+        line, at = line + text.count("\n", at, bracket.end()), bracket.end()
+        if bracket[1] in "{[":
             opened.append(line)
             limits.enforce("objects and lists within one another", len(opened), limits.JSON_DEPTH)
         elif opened:
             began = opened.pop()
-            if found[1] == "}":
+            if bracket[1] == "}":
                 yield began

@@ -17,7 +17,7 @@ _ERROR = re.compile(r"#[A-Z/0]+[!?]?|Err:\d+")
 
 
 def ods_marks(archive: zipfile.ZipFile) -> dict[str, list[Mark]]:
-    """By the name of the sheet."""
+    """Gives each sheet's marks, by the sheet's name."""
     sheets: dict[str, list[Mark]] = {}
     marks: list[Mark] = []
     top = width = unpacked = 0

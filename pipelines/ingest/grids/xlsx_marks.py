@@ -26,7 +26,7 @@ _BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
 
 
 def xlsx_marks(archive: zipfile.ZipFile) -> dict[str, list[Mark]]:
-    """By the name of the sheet."""
+    """Gives each sheet's marks, by the sheet's name."""
     formats = _telling_formats(archive)
     signs = [b't="e"', b"<f>", b"<f ", b":f>", *(b's="%s"' % style for style in formats)]
     lengths = [len(text) for text in re.split(rb"</(?:\w+:)?si>", _part(archive, "sharedStrings"))]

@@ -25,8 +25,8 @@ Mask = Any
 
 
 def arrow_of(texts: pd.Series) -> pa.Array:
-    found = pa.array(texts, pa.large_string())
-    return found.combine_chunks() if isinstance(found, pa.ChunkedArray) else found
+    array = pa.array(texts, pa.large_string())
+    return array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
 
 
 def series_of(texts: pa.Array) -> pd.Series:

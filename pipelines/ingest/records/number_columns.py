@@ -43,18 +43,18 @@ class NumberReader:
 
         def value_of(text: str) -> float:
             """Infinite if it has two readings."""
-            found = numbers.readings(text, unit)
-            if len(set(found.values())) > 1:
-                found = {
-                    mark: value for mark, value in found.items() if is_possible(value)
-                } or found
-            if len(set(found.values())) <= 1:
-                return next(iter(found.values()), np.nan)
+            readings = numbers.readings(text, unit)
+            if len(set(readings.values())) > 1:
+                readings = {
+                    mark: value for mark, value in readings.items() if is_possible(value)
+                } or readings
+            if len(set(readings.values())) <= 1:
+                return next(iter(readings.values()), np.nan)
             # Where semicolons part the cells, a comma is the usual decimal mark and 1.234 unclear.
             if self._mark is None and "." in text and self._delimiter != ";":
                 assumed.add(text)
-                return found["."]
-            return found[self._mark] if self._mark else np.inf
+                return readings["."]
+            return readings[self._mark] if self._mark else np.inf
 
         values, blank = rows.each(field, value_of, "float64"), rows.is_blank(field).to_numpy()
         if assumed and self._delimiter != ",":

@@ -85,12 +85,12 @@ def warn_of_standard_time_in_summer(rows: Columns, zones: RowZones, local: pd.Se
 
 
 def _offset(text: str, table_zone: str) -> _Meaning | None:
-    found = _OFFSET.fullmatch(text)
+    match = _OFFSET.fullmatch(text)
     # A bare number may be a code of the source's own.
-    if not found or not found[1]:
+    if not match or not match[1]:
         return None
-    offset = timedelta(hours=int(found[2]), minutes=int(found[3] or 0))
-    return _Meaning(table_zone, offset if found[1] == "+" else -offset)
+    offset = timedelta(hours=int(match[2]), minutes=int(match[3] or 0))
+    return _Meaning(table_zone, offset if match[1] == "+" else -offset)
 
 
 def _abbreviation(key: str, used: set[str]) -> _Meaning | None:

@@ -88,7 +88,7 @@ class Rows(Columns):
         return names
 
     def unit_code(self) -> pd.Series:
-        """Without the zeros that a spreadsheet adds or drops. Empty if an alias names the unit."""
+        """Gives the code without leading zeros. It is empty if an alias names the unit."""
         if not self.has("unit_code"):
             return self.constant(None, "str")
         aliased = set(map(name_key, (*self.profile.aliases, *self._settings.aliases)))

@@ -76,10 +76,10 @@ def _cut(cells: pa.Array) -> tuple[pa.Array, np.ndarray, np.ndarray]:
 
 def _times_of_day(texts: pa.Array) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Whether each is one, the time since midnight, and the offset from UTC."""
-    found = pc.extract_regex(texts, _CLOCK)
+    clock = pc.extract_regex(texts, _CLOCK)
 
     def part(name: str) -> pa.Array:
-        return pc.struct_field(found, name).fill_null("")
+        return pc.struct_field(clock, name).fill_null("")
 
     def number(name: str) -> np.ndarray:
         return np.asarray(pc.utf8_lpad(part(name), 1, "0").cast("int64"))
@@ -88,7 +88,7 @@ def _times_of_day(texts: pa.Array) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         return np.asarray(pc.is_in(part(name), pa.array(letters, texts.type)))
 
     hour, has_half = number("hour"), ~is_one_of("half", "")
-    is_clock = np.asarray(found.is_valid()) & ~(has_half & (hour > 12))
+    is_clock = np.asarray(clock.is_valid()) & ~(has_half & (hour > 12))
     hour = np.where(has_half, hour % 12 + 12 * is_one_of("half", "p", "P"), hour)
     clocks = (3600 * hour + 60 * number("minute") + number("second")) * np.timedelta64(10**6, "us")
     east = (60 * number("hours") + number("minutes")) * np.where(is_one_of("sign", "-"), -1, 1)

@@ -60,7 +60,9 @@ class TimeReader:
 
     def _first_days(self, field: str) -> pd.Series:
         texts = self._texts[field]
-        days = {t: f"{found[0]:%Y-%m-%d}" for t in texts.unique() if (found := dates.first_day(t))}
+        days = {
+            t: f"{period[0]:%Y-%m-%d}" for t in texts.unique() if (period := dates.first_day(t))
+        }
         message = '{field} "{value}" names no day, so its first day is taken.'
         self._rows.warn(texts.isin(list(days)), "coarse_date", message, field)
         return texts.map(lambda text: days.get(text, text)).astype("str")
@@ -77,19 +79,23 @@ class TimeReader:
         """24/01/05 may begin with its year if the table's dates then lie in fewer years."""
 
         def years(order: str) -> set[int]:
-            return {found[order].clock.year for found in rivals.values() if order in found}
+            return {readings[order].clock.year for readings in rivals.values() if order in readings}
 
-        rivals = {text: found for text, found in self._readings.items() if YEAR_FIRST in found}
+        rivals = {
+            text: readings for text, readings in self._readings.items() if YEAR_FIRST in readings
+        }
         first, last = len(years(YEAR_FIRST)), len(years(DAY_FIRST) | years(MONTH_FIRST))
         is_likely = first < last or (first == last and all("-" in text[:3] for text in rivals))
         if self._stated != YEAR_FIRST and not is_likely:
-            for found in rivals.values():
-                del found[YEAR_FIRST]
+            for readings in rivals.values():
+                del readings[YEAR_FIRST]
 
     def _warn_of_swapped_dates(self) -> None:
         """A spreadsheet of another country converts 03/04 wrongly, and leaves 13/04 as text."""
-        left = [found for found in self._readings.values() if found and CERTAIN not in found]
-        if not left or any(m.clock.day <= 12 for found in left for m in found.values()):
+        left = [
+            readings for readings in self._readings.values() if readings and CERTAIN not in readings
+        ]
+        if not left or any(m.clock.day <= 12 for readings in left for m in readings.values()):
             return
         typed = {field: texts[self._stamps[field].is_iso] for field, texts in self._texts.items()}
         if all((texts.str[8:10] <= "12").all() for texts in typed.values()):
@@ -105,7 +111,9 @@ class TimeReader:
     def _possible_orders(self) -> set[str]:
         """The orders that the table may be in: one where the settings or its own dates decide."""
         numeric = {
-            t: set(found) for t, found in self._readings.items() if found and CERTAIN not in found
+            t: set(readings)
+            for t, readings in self._readings.items()
+            if readings and CERTAIN not in readings
         }
         every = set().union(*numeric.values())
         fitting = every.intersection(*numeric.values())
@@ -129,7 +137,7 @@ class TimeReader:
             if stamps.texts:
                 choices = list(map(self._choices, stamps.texts))
                 self._name_ambiguity(field, choices)
-                chosen = [found[0] if len(found) == 1 else None for found in choices]
+                chosen = [readings[0] if len(readings) == 1 else None for readings in choices]
                 clocks = np.array([m and m.clock for m in chosen], "datetime64[us]")[codes]
                 stated = np.array([m and m.offset for m in chosen], "timedelta64[us]")[codes]
                 local[others] = clocks + stamps.clocks
@@ -162,20 +170,22 @@ class TimeReader:
             rows.reject(failed, '{field} "{value}" is not a time of day', clock)
 
     def _choices(self, text: str) -> list[Moment]:
-        found = self._readings[text]
-        if CERTAIN not in found and self._stated not in ("auto", *found):
+        readings = self._readings[text]
+        if CERTAIN not in readings and self._stated not in ("auto", *readings):
             return []
-        return list(dict.fromkeys(m for o, m in found.items() if o == CERTAIN or o in self._orders))
+        return list(
+            dict.fromkeys(m for o, m in readings.items() if o == CERTAIN or o in self._orders)
+        )
 
     def _name_ambiguity(self, field: str, choices: list[list[Moment]]) -> None:
         stamps = self._stamps[field]
         unclear = np.zeros(len(stamps.others), dtype=bool)
-        unclear[stamps.others] = np.array([len(found) > 1 for found in choices])[stamps.codes]
+        unclear[stamps.others] = np.array([len(readings) > 1 for readings in choices])[stamps.codes]
         if not unclear.any():
             return
         if any(
-            found and CERTAIN not in found and not self._orders <= set(found)
-            for found in self._readings.values()
+            readings and CERTAIN not in readings and not self._orders <= set(readings)
+            for readings in self._readings.values()
         ):
             self._rows.reject(
                 unclear,
@@ -221,6 +231,6 @@ def _join(day: str, clock: str) -> str:
         return day
     if not _BARE_CLOCK.fullmatch(clock) and not clock.startswith(_EPOCHS) and dates.readings(clock):
         return clock
-    if re.fullmatch(r"\d{5}|\d{8}", day) and (found := dates.readings(day)):
-        day = f"{found[CERTAIN].clock:%Y-%m-%d}"
+    if re.fullmatch(r"\d{5}|\d{8}", day) and (readings := dates.readings(day)):
+        day = f"{readings[CERTAIN].clock:%Y-%m-%d}"
     return f"{_MIDNIGHT.sub('', day)} {clock}"

@@ -163,7 +163,7 @@ def _status(rows: Rows) -> pd.DataFrame:
 
 
 def _power_left(rows: Rows) -> tuple[pd.Series, pd.Series]:
-    """In per cent, or else in MW. The share of those is known only with the unit's capacity."""
+    """Reads the power left in per cent, or else in MW, whose share needs the unit's capacity."""
     none = rows.constant(None, "float64")
     if rows.has("power_pct"):
         return rows.percent("power_pct", required=True), none

@@ -40,8 +40,8 @@ def periods_of(rows: Rows, field: str) -> tuple[pd.Series, pd.Series]:
             '{field} "{value}" spans two years. Give calendar years, or months',
             field,
         )
-    found = {text: dates.first_day(text) for text in texts.unique().tolist()}
-    dated = {text: day for text in found if not found[text] and (day := _month_of_date(text))}
+    periods = {text: dates.first_day(text) for text in texts.unique().tolist()}
+    dated = {text: day for text in periods if not periods[text] and (day := _month_of_date(text))}
     days = set(dated.values())
     are_years = len(days) > 1 and {day.month for day in days} in ({1}, {12})
     rows.warn(
@@ -50,8 +50,10 @@ def periods_of(rows: Rows, field: str) -> tuple[pd.Series, pd.Series]:
         '{field} "{value}" is taken for its year, as the dates are whole years apart.',
         field,
     )
-    found |= {t: (day.replace(month=1), 12) if are_years else (day, 1) for t, day in dated.items()}
-    known = {text: period for text, period in found.items() if period}
+    periods |= {
+        t: (day.replace(month=1), 12) if are_years else (day, 1) for t, day in dated.items()
+    }
+    known = {text: period for text, period in periods.items() if period}
     return (
         texts.map({text: day for text, (day, _) in known.items()}).astype("datetime64[us]"),
         texts.map({text: months for text, (_, months) in known.items()}).astype("Int64"),

@@ -51,7 +51,7 @@ def reject_contradictions(rows: Rows, records: pd.DataFrame, *key: str) -> pd.Da
 
 
 def newest_first_in_turn(rows: Rows, records: pd.DataFrame) -> pd.DataFrame:
-    """In a log that runs from the newest row to the oldest, so do the rows of one instant."""
+    """Reverses the rows of each instant, in a log that runs from the newest row to the oldest."""
     if rows.has("sequence"):
         return records
     own = records[rows.accepted]

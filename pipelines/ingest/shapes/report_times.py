@@ -14,18 +14,18 @@ _SECOND = pd.Timedelta(seconds=1)
 
 
 def stamp_above_header(rows: Rows) -> pd.Timestamp | None:
-    """Or else in the file's name."""
+    """Finds the report's time above the header, or else in the file's name."""
     pattern = rows.profile.snapshot_time
     for title in rows.titles if pattern else []:
-        if found := re.search(pattern, title, re.IGNORECASE):
-            options = dates.readings(found[1].strip(' ",;\t|\r\n'))
+        if stamp := re.search(pattern, title, re.IGNORECASE):
+            options = dates.readings(stamp[1].strip(' ",;\t|\r\n'))
             order = rows.setting("date_order")
             moments = {
                 m for key, m in options.items() if order == "auto" or key in (order, dates.CERTAIN)
             }
             if len(moments) != 1:
                 raise Unreadable(
-                    f'the snapshot\'s time "{found[1]}" is unclear. Set date_order in its profile.'
+                    f'the snapshot\'s time "{stamp[1]}" is unclear. Set date_order in its profile.'
                 )
             moment = moments.pop()
             clock = pd.Timestamp(moment.clock)

@@ -70,10 +70,10 @@ def codes_of(rows: Rows) -> pd.DataFrame:
         return (parts[0] or parts[3]) if len(states) == 1 else None
 
     places, texts = rows.texts("state")
-    found = list(map(meaning, texts))
+    meanings = list(map(meaning, texts))
 
     def column(name: str, unknown: bool | None, dtype: str) -> Any:
-        return pd.array([getattr(code, name, unknown) for code in found], dtype).take(places)
+        return pd.array([getattr(code, name, unknown) for code in meanings], dtype).take(places)
 
     flags = [name for name, field in Code.model_fields.items() if field.default is False]
     codes = pd.DataFrame(

@@ -18,7 +18,7 @@ _MOST_WARNINGS = 20
 
 
 def begins_with(status: str, known: Iterable[str]) -> bool:
-    """By whole words: "Cancelled by owner" is cancelled, and "Cancellation asked" is not."""
+    """Compares whole words: "Cancelled by owner" is cancelled, and "Cancellation asked" is not."""
     words = re.findall(r"[^\W_]+", status[:200])
     beginnings = {word_key("".join(words[: count + 1])) for count in range(len(words))}
     return not beginnings.isdisjoint(map(word_key, known))

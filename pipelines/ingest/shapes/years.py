@@ -21,9 +21,9 @@ def warn_of_mistyped_years(rows: Rows, records: pd.DataFrame) -> None:
     is_short = end - start < np.timedelta64(_SHORT_DAYS, "D")
     units = pd.factorize(records["unit"])[0][own]
     # A log is in order of time throughout, or within each unit's rows.
-    found = _out_of_turn(days, np.zeros_like(units)) | _out_of_turn(days, units)
+    is_doubtful = _out_of_turn(days, np.zeros_like(units)) | _out_of_turn(days, units)
     rows.warn(
-        rows.index.isin(own[found & is_short]),
+        rows.index.isin(own[is_doubtful & is_short]),
         "doubtful_year",
         "The row is whole years from its neighbours in a log that is in order of time, and counts "
         "as written. Is its year mistyped?",
@@ -47,6 +47,6 @@ def _out_of_turn(days: np.ndarray, group: np.ndarray) -> np.ndarray:
     high = np.where(np.isnan(after), before + _SHORT_DAYS, after)
     mended = days + _YEAR_DAYS * np.rint(((low + high) / 2 - days) / _YEAR_DAYS)
     fits = (low - 1 <= mended) & (mended <= high + 1) & (high - low < _YEAR_DAYS / 2)
-    found = ((days < before) | (days > after)) & fits & (mended != days) & is_sound
+    is_mistyped = ((days < before) | (days > after)) & fits & (mended != days) & is_sound
     # Any other disorder means that the order of the rows tells nothing.
-    return np.asarray(found & (np.count_nonzero(found) == falls))
+    return np.asarray(is_mistyped & (np.count_nonzero(is_mistyped) == falls))

@@ -29,8 +29,8 @@ def refined(match: Match, sample: list[list[str]], codes: Collection[str]) -> Ma
     keys = list(map(header_key, match.header))
 
     def known_codes(at: int) -> tuple[int, int]:
-        found = [key for key in map(word_key, _values(sample, at)) if key in codes]
-        return len(found), len(set(found))
+        matched = [key for key in map(word_key, _values(sample, at)) if key in codes]
+        return len(matched), len(set(matched))
 
     # "State" may be Missouri, and "Type" may say no more than "outage".
     rivals = [

@@ -54,8 +54,8 @@ def spellings(field: str, names: tuple[str, ...]) -> dict[str, int]:
 
 def numbered(name: str, header: list[str]) -> int | None:
     """The place of a column that is given as "#2", for want of a header."""
-    found = _NUMBERED.fullmatch(name)
-    return int(found[1]) - 1 if found and int(found[1]) <= len(header) else None
+    number = _NUMBERED.fullmatch(name)
+    return int(number[1]) - 1 if number and int(number[1]) <= len(header) else None
 
 
 def place_of(name: str, header: list[str]) -> int | None:
@@ -66,8 +66,8 @@ def place_of(name: str, header: list[str]) -> int | None:
 
 
 def zone_of(cell: str) -> str | None:
-    found = _ZONE.search(cell)
-    return _ZONES.get(found[1].lower()) if found else None
+    zone = _ZONE.search(cell)
+    return _ZONES.get(zone[1].lower()) if zone else None
 
 
 def candidates(rows: list[list[str]], known: set[str]) -> Iterator[tuple[int, list[str]]]:

@@ -68,15 +68,15 @@ def _carried_down(cells: pa.Array) -> pa.Array:
 
 def _is_among(cells: pa.Array, values: Iterable[str]) -> np.ndarray:
     keys = set(map(word_key, values))
-    found = [text for text in cells.unique().to_pylist() if word_key(text) in keys]
-    return np.asarray(pc.is_in(cells, pa.array(found, cells.type)))
+    matching = [text for text in cells.unique().to_pylist() if word_key(text) in keys]
+    return np.asarray(pc.is_in(cells, pa.array(matching, cells.type)))
 
 
 def _names_in(text: str, separator: str) -> list[str]:
     # A group in the pattern would put the separators among the names.
     names = (name.strip() for name in re.sub(separator, "\0", text).split("\0"))
-    found = list(dict.fromkeys(filter(None, names)))
-    return found if 0 < len(found) <= MOST_PARTS else [text]
+    distinct = list(dict.fromkeys(filter(None, names)))
+    return distinct if 0 < len(distinct) <= MOST_PARTS else [text]
 
 
 def _supplied(match: Match, titles: list[str], file_name: str) -> dict[str, str]:
@@ -88,8 +88,8 @@ def _supplied(match: Match, titles: list[str], file_name: str) -> dict[str, str]
     ):
         for field, pattern in patterns.items():
             hits = (re.search(pattern, text.rstrip("\r\n"), re.IGNORECASE) for text in texts)
-            if found := next((hit[1] for hit in hits if hit and hit[1]), None):
-                values[field] = found.strip(' ",;\t|')
+            if value := next((hit[1] for hit in hits if hit and hit[1]), None):
+                values[field] = value.strip(' ",;\t|')
             elif field not in values and field not in match.positions:
                 raise Unreadable(
                     f'the profile "{profile.name}" looks for {field} in {place}, but its pattern '

@@ -30,17 +30,17 @@ def _kind(match: Match) -> str:
 
 
 def _is_likely(match: Match, has_clocks: bool) -> bool:
-    profile, found = match.profile, len(set(match.positions.values()))
-    if found < 2 or (has_clocks and _kind(match) != "events"):
+    profile, matched = match.profile, len(set(match.positions.values()))
+    if matched < 2 or (has_clocks and _kind(match) != "events"):
         return False
     if profile.hour_columns:
         return bool(places_of(profile.hour_columns.pattern, match.header))
     # Half of a profile's own headers identify it, whatever else the table has.
-    if found >= 3 and 2 * len(match.positions) >= len(profile.columns):
+    if matched >= 3 and 2 * len(match.positions) >= len(profile.columns):
         return True
     if has_clocks:
         return profile.feed == "native"
-    return len(match.missing) == 1 and 2 * found >= sum(map(bool, match.header))
+    return len(match.missing) == 1 and 2 * matched >= sum(map(bool, match.header))
 
 
 def _has_times_of_day(match: Match) -> bool:

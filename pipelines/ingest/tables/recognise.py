@@ -87,8 +87,8 @@ def _match(profile: Profile, shape: Fields, grid: Grid, index: int, header: list
     positions: dict[str, int] = {}
     for field, names in profile.columns.items():
         ranks = spellings(field, names)
-        if found := ranks.keys() & keys:
-            positions[field] = keys.index(min(found, key=ranks.__getitem__))
+        if shared := ranks.keys() & keys:
+            positions[field] = keys.index(min(shared, key=ranks.__getitem__))
         elif names and (at := numbered(names[-1], header)) is not None:
             positions[field] = at
     if positions.get("unit_code", -1) == positions.get("unit"):

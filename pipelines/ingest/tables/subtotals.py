@@ -37,9 +37,9 @@ def subtotals(block: Block, match: Match) -> list[int]:
         return []
     cells = {field: block.column(at).to_pylist() for field, at in places.items()}
     labels = {
-        row: word_key(found[1] or found[2] or "")
+        row: word_key(label[1] or label[2] or "")
         for row in suspects.tolist()
-        if (found := _LABEL.fullmatch(next(filter(None, (cells[f][row] for f in names)))[:200]))
+        if (label := _LABEL.fullmatch(next(filter(None, (cells[f][row] for f in names)))[:200]))
     }
     plain = np.ones(len(block), dtype=bool)
     plain[list(labels)] = False

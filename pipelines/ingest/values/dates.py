@@ -100,14 +100,14 @@ def _usual_readings(text: str) -> dict[str, Moment]:
         if parsed is None:
             return {}
         (since_midnight, offset), text = parsed, text[: clock.start()]
-    found = {}
+    by_order = {}
     for order, (y, m, d) in _calendar_readings(text.strip()).items():
         try:
             if FIRST_YEAR <= y <= LAST_YEAR:
-                found[order] = Moment(datetime(y, m, d) + since_midnight, offset)
+                by_order[order] = Moment(datetime(y, m, d) + since_midnight, offset)
         except ValueError:
             continue
-    return found
+    return by_order
 
 
 def is_dotted(text: str) -> bool:
@@ -122,10 +122,10 @@ def month_number(word: str) -> int | None:
 def first_day(text: str) -> tuple[datetime, int] | None:
     """The first day of the year or month that `text` names, and its length in months."""
     text = unicodedata.normalize("NFKC", text[:80])
-    found = next(filter(None, (pattern.fullmatch(text) for pattern in _PERIODS)), None)
-    if found is None:
+    period = next(filter(None, (pattern.fullmatch(text) for pattern in _PERIODS)), None)
+    if period is None:
         return None
-    year, word = _year(found["year"]), found.groupdict().get("month")
+    year, word = _year(period["year"]), period.groupdict().get("month")
     month = 1 if word is None else int(word) if word.isdecimal() else month_number(word)
     if month and month <= 12 and FIRST_YEAR <= year <= LAST_YEAR:
         return datetime(year, month, 1), 1 if word else 12
@@ -158,10 +158,10 @@ def _calendar_readings(text: str) -> dict[str, tuple[int, int, int]]:
             return {CERTAIN: (int(a), int(b), int(c))}
         if len(a) > 2 or len(c) not in (2, 4):
             return {}
-        found = {DAY_FIRST: (_year(c), int(b), int(a)), MONTH_FIRST: (_year(c), int(a), int(b))}
+        by_order = {DAY_FIRST: (_year(c), int(b), int(a)), MONTH_FIRST: (_year(c), int(a), int(b))}
         if len(a) == 2 and len(c) == 2:
-            found[YEAR_FIRST] = (_year(a), int(b), int(c))
-        return found
+            by_order[YEAR_FIRST] = (_year(a), int(b), int(c))
+        return by_order
     words = [word for word in re.findall(r"[^\W\d_]+", text) if word not in _FILLERS]
     numbers = re.findall(r"\d+", text)
     # A weekday may stand before the date.

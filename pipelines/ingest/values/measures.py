@@ -60,12 +60,12 @@ def hours_in(text: str, in_minutes: bool = False) -> float | None:
     With `in_minutes`, "1:30" is a minute and a half.
     """
     text = text[:80].casefold()
-    if found := _CLOCK.fullmatch(text):
-        days, hours, minutes, seconds = (float(part or 0) for part in found.groups())
+    if clock := _CLOCK.fullmatch(text):
+        days, hours, minutes, seconds = (float(part or 0) for part in clock.groups())
         length = 24 * days + hours + minutes / 60 + seconds / 3600
-        return length / 60 if in_minutes and not found[1] and not found[4] else length
-    if (found := _WORDS.fullmatch(text)) and any(found.groups()):
-        days, hours, minutes, seconds = (float(p.replace(",", ".")) for p in found.groups("0"))
+        return length / 60 if in_minutes and not clock[1] and not clock[4] else length
+    if (clock := _WORDS.fullmatch(text)) and any(clock.groups()):
+        days, hours, minutes, seconds = (float(p.replace(",", ".")) for p in clock.groups("0"))
         return 24 * days + hours + minutes / 60 + seconds / 3600
     return _hours_since_epoch(text) if _AS_DATE.fullmatch(text) else None
 

@@ -38,5 +38,5 @@ def readings(text: str, unit: str = "") -> dict[str, float]:
 
 def marks_shown(texts: Iterable[str]) -> set[str]:
     """The decimal marks that some number can only be read with."""
-    found = (readings(_AROUND.sub("", text[:80])) for text in texts if "," in text or "." in text)
-    return {mark for values in found if len(values) == 1 for mark in values}
+    by_text = (readings(_AROUND.sub("", text[:80])) for text in texts if "," in text or "." in text)
+    return {mark for values in by_text if len(values) == 1 for mark in values}

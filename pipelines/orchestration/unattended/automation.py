@@ -46,16 +46,16 @@ def inbox_sensor(months: dg.PartitionsDefinition) -> dg.SensorDefinition:
         """Ingest the months in which a file is new, changed or gone."""
         seen = json.loads(context.cursor or "{}")
         settle_seconds = load_settings(home.locate()).settle_seconds
-        found = {
+        digests = {
             month: digest(files)[:16] if _has_settled(files, settle_seconds) else seen.get(month)
             for month, files in month_signatures(home.locate()).items()
         }
         changed = [
-            month for month in found.keys() | seen.keys() if found.get(month) != seen.get(month)
+            month for month in digests.keys() | seen.keys() if digests.get(month) != seen.get(month)
         ]
-        if not changed or not any(found.values()):
+        if not changed or not any(digests.values()):
             return dg.SkipReason("No file in the inbox is new or changed.")
-        context.update_cursor(json.dumps(found))
+        context.update_cursor(json.dumps(digests))
         return dg.RunRequest(tags=range_tags(changed, months))
 
     return new_extracts

@@ -84,7 +84,7 @@ def create_causes(db: DuckDBPyConnection) -> str:
 
 
 def large(value: float | None) -> str:
-    """To three significant figures, in words from a million on."""
+    """Writes a number to three significant figures, and in words from a million on."""
     for size, word in _LARGE:
         if value is not None and abs(rounded := float(f"{value:.3g}")) >= size:
             return f"{rounded / size:,g} {word}"
@@ -118,7 +118,7 @@ def coverage(row: Row) -> str:
 
 
 def restatement(row: Row) -> str:
-    """Of a row of restatements: "March 2024: EFORd from 11.28% to 0.00%"."""
+    """Words a row of restatements, as in "March 2024: EFORd from 11.28% to 0.00%"."""
     before, now = (index_value(row[name], row["measure"]) for name in ("previous", "current"))
     return f"{month(row['month'])}: {INDICES[row['measure']]} from {before} to {now}"
 

@@ -83,8 +83,8 @@ def _of_the_past(close: Close, ranked_by: str) -> list[Column]:
 
 
 def _coming_heading(db: DuckDBPyConnection, close: Close) -> str:
-    found = rows_of(db, "from leading_measures where period = 'twelve_months'")
-    return f"Next 12 months, forced: {close.heading(found[0]['measure'])}" if found else ""
+    headline = rows_of(db, "from leading_measures where period = 'twelve_months'")
+    return f"Next 12 months, forced: {close.heading(headline[0]['measure'])}" if headline else ""
 
 
 def write_causes(book: Book, db: DuckDBPyConnection, close: Close, ranked_by: str) -> int:

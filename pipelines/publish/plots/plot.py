@@ -53,7 +53,7 @@ Painter = Callable[[duckdb.DuckDBPyConnection, Settings], Iterator[Plot]]
 
 
 def legend_below(ax: Axes, columns: int = 4) -> None:
-    """For a plot that leaves no corner free."""
+    """Puts the legend under a plot that leaves no corner free."""
     lines = ceil(len(ax.get_legend_handles_labels()[1]) / columns)
     ax.figure.subplots_adjust(bottom=0.15 + 0.042 * max(lines, 2))
     place = {"bbox_to_anchor": (0.53, 0), "bbox_transform": ax.figure.transFigure}

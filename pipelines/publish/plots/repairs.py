@@ -50,12 +50,12 @@ def repair_plots(db: DuckDBPyConnection, settings: Settings) -> Iterator[Plot]:
         "order by cost_per_hour / run_to_failure_cost_per_hour, series, series_kind limit ?",
         most,
     ).fetchall():
-        found = db.execute(
+        totals = db.execute(
             "from latest_model_parameters where series = ? and series_kind = ? and model = ? "
             "and measure = 'time_to_failure'",
             [name, kind, model],
         ).df()
-        life = lifetime.Weibull(**found.set_index("parameter")["estimate"][["shape", "scale"]])
+        life = lifetime.Weibull(**totals.set_index("parameter")["estimate"][["shape", "scale"]])
         best = lifetime.optimal_maintenance_age(life, **costs)
         yield Plot(
             "repairs", name, f"{kind}-maintenance", "cost against the age of maintenance", best.plot

@@ -68,7 +68,7 @@ def window_plots(db: DuckDBPyConnection, settings: Settings) -> Iterator[Plot]:
 def _fitters(
     db: DuckDBPyConnection, name: str, kind: str
 ) -> tuple[Callable[[], lifetime.MixedWeibullFit], ...]:
-    """By likelihood, and graphical, on the data of the published fits."""
+    """Gives the fitters by likelihood and by graph, on the data of the published fits."""
     if kind == "named":
         query = "from life_tables where series = ? and series_kind = 'named'"
         table = life_tables(db.execute(query, [name]).df())

@@ -117,9 +117,9 @@ def _batches(db: DuckDBPyConnection, view: str, texts: Iterator[list[str]]) -> I
 
 def _plots(home: Home, *sections: str) -> list[dict[str, Any]]:
     """The gallery's entries, each with its `image`, or the `reason` why it has none."""
-    found = []
+    plots = []
     for entry in read_json(home.plots / "index.json").get("plots", []):
         if entry["section"] in sections:
             image = (home.plots / entry["path"]).read_bytes() if "path" in entry else b""
-            found.append(entry | {"image": base64.b64encode(image).decode()})
-    return found
+            plots.append(entry | {"image": base64.b64encode(image).decode()})
+    return plots

@@ -28,7 +28,7 @@ with versions as (
 select
     unit, version, start, "end", causes_known,
     coalesce(start = commissioned_at, false)
-        or exists (from watchers as w where w.unit = pieces.unit and w.commissioned_at = start) as from_new,
+        or exists (from unit_sources as w where w.unit = pieces.unit and w.commissioned_at = start) as from_new,
     if(shape in ('interval', 'snapshot'), join_seconds, 0) as join_seconds
 from pieces
 join (select feed, shape, max(join_seconds) as join_seconds from reports group by all) using (feed, shape)

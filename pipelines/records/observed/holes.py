@@ -39,12 +39,12 @@ def find_unreported_months(context: Context) -> None:
     db = context.db
     for name in ("holes", "strays", "lone_months"):
         db.execute(f"create table {name} (feed varchar, month date)")
-    found = list(_judged(context))
-    if _insert(context, "strays", ((s.feed, _strays(s, holes)) for s, holes in found)):
-        found = list(_judged(context))
-    _insert(context, "lone_months", ((s.feed, _lone_last(s, holes)) for s, holes in found))
+    judged = list(_judged(context))
+    if _insert(context, "strays", ((s.feed, _strays(s, holes)) for s, holes in judged)):
+        judged = list(_judged(context))
+    _insert(context, "lone_months", ((s.feed, _lone_last(s, holes)) for s, holes in judged))
     if not context.settings.count_silence_as_service:
-        _insert(context, "holes", ((source.feed, holes) for source, holes in found))
+        _insert(context, "holes", ((source.feed, holes) for source, holes in judged))
 
 
 def _judged(context: Context) -> Iterator[tuple[_Source, set[int]]]:
@@ -92,8 +92,8 @@ def _is_hole(context: Context, source: _Source, run: list[int], holes: set[int])
         return len(source.delivered) > 2 and bool(_lone_last(source, set(run)))
     bounds = {"opens": _first_day(run[0]), "closes": _first_day(run[-1] + 1)}
     query = _DAYS_WITHOUT_STOPPED_UNITS.read_text(encoding="utf-8")
-    found = context.db.execute(query, bounds | {"feed": source.feed, "near": near}).fetchall()
-    return bool(share ** found[0][0] < RARE_CHANCE)
+    days = context.db.execute(query, bounds | {"feed": source.feed, "near": near}).fetchall()
+    return bool(share ** days[0][0] < RARE_CHANCE)
 
 
 def _strays(source: _Source, holes: set[int]) -> set[int]:
@@ -124,8 +124,8 @@ def _first_day(month: int) -> date:
     return date(month // _YEAR, month % _YEAR + 1, 1)
 
 
-def _insert(context: Context, table: str, found: Iterable[tuple[str, set[int]]]) -> bool:
-    rows = [(feed, _first_day(month)) for feed, months in found for month in months]
+def _insert(context: Context, table: str, by_source: Iterable[tuple[str, set[int]]]) -> bool:
+    rows = [(feed, _first_day(month)) for feed, months in by_source for month in months]
     if rows:
         context.db.from_df(pd.DataFrame(rows)).insert_into(table)
     return bool(rows)

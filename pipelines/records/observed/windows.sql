@@ -14,19 +14,19 @@ from current_records
 where start < cutoff and state is distinct from 'withdrawn'
 group by all;
 
-create table watchers as
+create table unit_sources as
 select unit, feed, shape, min(first_start) as first_start, min(commissioned_at) as commissioned_at
 from activity group by all;
 
 -- A unit that is only in the register has had no event, if a log or snapshot would have listed one.
-insert into watchers by name
+insert into unit_sources by name
 select unit, source.feed, source.shape
 from units
 join (select distinct feed, shape from reports where shape in ('interval', 'snapshot')) as source
     on units.feed in (source.feed, 'native')
-where unit not in (select unit from watchers);
+where unit not in (select unit from unit_sources);
 
-create view watched as
+create view source_windows as
 select unit, feed, shape,
     case
         when shape = 'state-change' then greatest(coalesce(commissioned_at, first_start), opens)
@@ -35,7 +35,7 @@ select unit, feed, shape,
     end as start,
     closes as "end",
     true as causes_known
-from watchers
+from unit_sources
 join (select unit, timezone, observed_from from units) using (unit)
 join (
     select feed, timezone, is_first, to_utc(start, timezone) as opens, to_utc("end", timezone) as closes
@@ -56,29 +56,29 @@ from (
 group by unit, stretch, causes_known
 union all
 -- Snapshots speak for each month that has one, until the last of them. "11:59 PM" ends its day.
-select unit, watchers.feed, shape, to_utc(month, timezone),
+select unit, unit_sources.feed, shape, to_utc(month, timezone),
     least(
         to_utc(month + interval 1 month, timezone),
         last_at + case when minute(last_at) = 59 then interval 60 second - to_seconds(second(last_at)) else interval 0 second end
     ),
     true
-from watchers
+from unit_sources
 join units using (unit)
 join (
     select distinct feed, timezone, month_of(to_local(reported_at, timezone)) as month,
         max(reported_at) over (partition by feed) as last_at
     from snapshots cross join (select distinct timezone from units)
 ) as delivered using (timezone)
-where shape = 'snapshot' and delivered.feed = watchers.feed;
+where shape = 'snapshot' and delivered.feed = unit_sources.feed;
 
 create table bounded as
 from (
     select
-        unit, watched.feed, shape, causes_known,
+        unit, source_windows.feed, shape, causes_known,
         greatest(start, to_utc(coalesce(observed_from, commissioned), timezone)) as start,
         least("end", cutoff(timezone), to_utc(retired, timezone)) as "end",
         to_utc(commissioned, timezone) as commissioned_at
-    from watched join units using (unit)
+    from source_windows join units using (unit)
 )
 where start < "end";
 
@@ -98,7 +98,7 @@ select distinct 'early_observed_from' as kind, unit, source_file, source_row,
     ) as message
 from (
     select units.*, shape, opens, months, days, datediff('month', observed_from, opens) as unreported
-    from units join watchers using (unit) join sources on sources.feed = watchers.feed
+    from units join unit_sources using (unit) join sources on sources.feed = unit_sources.feed
 )
 where shape = 'interval' and unreported > 0 and not getvariable('count_silence_as_service')
     and (unreported >= 12 or pow(months / (months + unreported), days) < getvariable('rare_chance'));

@@ -77,7 +77,7 @@ class Attribution:
         }
 
     def by_depth(self) -> Shares:
-        """For the EAF of components, all deratings share the loss in proportion to their depth."""
+        """Shares the loss among all deratings in proportion to their depth, for components' EAF."""
         depth = self._events["lost_fraction"]
         rows = np.flatnonzero((depth > 0) & (depth < 1) & self._deratings.included)
         event, stretch = self._in_force(rows, self._events["end"][rows])

@@ -10,7 +10,7 @@ from pipelines.core.arrays.blocks import by_blocks
 from pipelines.core.arrays.columns import coded, table_of
 from pipelines.core.arrays.groups import Integers, month_numbers, numbered, sums, unit_time_key
 from pipelines.core.arrays.rows import Rows, sorted_texts
-from pipelines.core.stage import Context, Given, published, side, stage
+from pipelines.core.stage import Context, Given, private, published, side, stage
 from pipelines.statistics import deratings
 from pipelines.statistics.losses.shares import COLUMNS, Attribution, Shares
 from schemas.board.budget import CauseHours
@@ -25,7 +25,7 @@ _SEASONAL = "seasonal_derated_hours"
 @stage(
     reads=["timeline", "events", "availability_monthly", "units"],
     settings=["exclude_outside_control"],
-    writes=[published(Loss), side(ComponentLoss), side(CauseHours)],
+    writes=[published(Loss), side(ComponentLoss), private(CauseHours, ordered=False)],
 )
 def attribute_losses(context: Context) -> Iterator[Given]:
     """Share out what each month's EAF lacks among the outages and deratings behind it."""
@@ -47,8 +47,8 @@ def _of_block(exclude: bool, units: Rows, segments: Rows, events: Rows, months: 
 
     def placed(shares: Shares, **constants: int) -> Shares:
         rows = shares["segment"]
-        found = shares | {"unit": segments.unit[rows], "month": segments["month"][rows]}
-        return found | {name: np.full(len(rows), value) for name, value in constants.items()}
+        columns = shares | {"unit": segments.unit[rows], "month": segments["month"][rows]}
+        return columns | {name: np.full(len(rows), value) for name, value in constants.items()}
 
     outages = placed(attribution.outages(), outage=True)
     own = np.flatnonzero(months[_SEASONAL])
@@ -86,7 +86,7 @@ def _of_block(exclude: bool, units: Rows, segments: Rows, events: Rows, months: 
 
 
 def _stacked(*parts: Shares) -> Shares:
-    """With the columns of the first."""
+    """Stacks the parts, keeping the columns of the first."""
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
 

@@ -133,7 +133,7 @@ class Policy:
         return failures, used
 
     def _discounted(self, y: Floats) -> tuple[Floats, Floats]:
-        """By parts, D = e^(-δT) G(T) + δ ∫ e^(-δt) G dt, which has no pole at age 0."""
+        """Integrates by parts: D = e^(-δT) G(T) + δ ∫ e^(-δt) G dt, which has no pole at age 0."""
         rate = self.discount * np.exp(self.log_scale)
         # Beyond this, what is left is discounted to nothing.
         y = np.minimum(y, np.log((40 + 3 * self.shape * self.minimal) / rate))

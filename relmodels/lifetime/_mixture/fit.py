@@ -67,7 +67,7 @@ class MixedWeibullFit(FitWithPoints, BandIntervals, MixedWeibull):
         return np.array([-factor * error, factor * error])
 
     def _bounds(self, verb: Verb, level: float) -> Floats:
-        """By the delta method, on the answer's logarithm."""
+        """Gives the bounds by the delta method, on the answer's logarithm."""
         weight, *rest = self.parameters.values()
         point = np.stack([special.logit(weight), *np.log(rest)], axis=-1)
         centre = np.log(verb(self))

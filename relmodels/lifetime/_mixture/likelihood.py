@@ -136,7 +136,7 @@ def _errors(peaks: Maximum, sound: Bools) -> Floats:
 
 
 def _starts(runs: Runs) -> Floats:
-    """For each of `_STARTS` and each series, a Weibull fitted to either part of the runs."""
+    """Fits a Weibull to either part of the runs, for each of `_STARTS` and each series."""
     order = order_within(runs.segments.index, runs.hours)
     segments, hours, failed = runs.segments, runs.hours[order], runs.failed[order]
     weights = runs.weights[order]

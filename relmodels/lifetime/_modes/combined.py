@@ -60,8 +60,8 @@ class Combined(Life):
     @np.errstate(all="ignore")
     def _until(self, share: ArrayLike, running: ArrayLike, soonest: Floats) -> PerSeries:
         soonest = soonest + 0 * self._added(0, running)
-        found = hours_until(lambda hours: self.failure_probability(hours, running), share, soonest)
-        return plain(np.where((soonest > 0) & (soonest < np.inf), found, soonest))
+        until = hours_until(lambda hours: self.failure_probability(hours, running), share, soonest)
+        return plain(np.where((soonest > 0) & (soonest < np.inf), until, soonest))
 
     @aligns_series
     @np.errstate(all="ignore")
@@ -75,7 +75,7 @@ class Combined(Life):
     def mode_probabilities(
         self, within: ArrayLike | None = None, running: ArrayLike = 0
     ) -> dict[Any, PerSeries]:
-        """For each mode, the chance that it stops a unit of this age within so many hours.
+        """Gives each mode's chance of stopping a unit of this age within so many hours.
 
         Without `within`, the chances add up to 1, and say which mode comes next.
         """
@@ -120,7 +120,7 @@ class CompetingModes(Combined):
             raise ArgumentError(
                 "modes must map each name to an exponential, Weibull, lognormal or gamma"
             )
-        labels = [found for found in map(labels_of, lives) if found is not None]
+        labels = [own_labels for own_labels in map(labels_of, lives) if own_labels is not None]
         sizes = {np.broadcast(*life._standard()).shape for life in lives} - {()}
         if len(sizes) > 1 or not all(np.array_equal(own, labels[0]) for own in labels):
             raise ArgumentError("modes must all describe the same series, in the same order")

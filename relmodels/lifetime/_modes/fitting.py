@@ -124,7 +124,7 @@ class CompetingModesFit(NamedFits[LifetimeFit], BandIntervals, Combined):
 
 
 def _on_edge(fit: LifetimeFit, level: float, point: Ints, reach: Floats) -> Distribution:
-    """For each series, the lifetime on the way to the point of that number on its edge."""
+    """Gives each series' lifetime on the way to the point of that number on its edge."""
     lives = [life._standard() for life in fit._edge(level, _POINTS, reach)]
     return Standard(fit._family, *(np.choose(point, each) for each in zip(*lives, strict=True)))
 

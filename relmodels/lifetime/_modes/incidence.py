@@ -42,7 +42,7 @@ class CumulativeIncidence(Curves):
 
     @aligns_series
     def incidence_at(self, hours: ArrayLike) -> dict[Any, PerSeries]:
-        """For each mode, the chance that it has ended a run by these hours."""
+        """Gives each mode's chance of having ended a run by these hours."""
         ages, segments, rows = self._paired("hours", hours)
         passed = self.hours[rows] <= segments.spread(ages.ravel())
         heights = np.maximum(segments.max(self.incidence[rows].T * passed), 0)

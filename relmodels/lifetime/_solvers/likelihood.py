@@ -129,8 +129,8 @@ def _evaluate(family: Family, shape: Floats, level: Floats, order: int, *kinds: 
     for terms, formula in zip(kinds, (_exact, _survived, _spanned), strict=True):
         if terms.x.size:
             y = terms.x - terms.segments.spread(log_scale)
-            found = formula(family, y, terms.segments.spread(shape))
-            total += [terms.sum(values) for values in found[: order + 1]]
+            terms_at = formula(family, y, terms.segments.spread(shape))
+            total += [terms.sum(values) for values in terms_at[: order + 1]]
     return total / family.steepness(shape) ** np.arange(order + 1)[:, None]
 
 

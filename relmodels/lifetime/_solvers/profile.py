@@ -88,7 +88,7 @@ def solve_weibull(runs: Runs) -> Estimate:
         unbounded |= (segments.lengths == exposed.segments.lengths) & (mean <= limit)
 
     shape = np.where(unbounded, 1, -1.8 / mean)
-    found = np.full((4, len(shape)), np.nan)
+    estimates = np.full((4, len(shape)), np.nan)
     active, done, target = np.arange(len(shape)), unbounded.copy(), mean
     below, above = np.zeros(len(shape)), np.full(len(shape), np.inf)
     for _ in range(100):
@@ -103,7 +103,7 @@ def solve_weibull(runs: Runs) -> Estimate:
         done |= np.abs(step) < 1e-5
         finished = np.count_nonzero(done)
         if 2 * finished >= len(done):
-            found[:, active[done]] = np.array([shape, sums[0], first, variance])[:, done]
+            estimates[:, active[done]] = np.array([shape, sums[0], first, variance])[:, done]
             if finished == len(done):
                 break
         below, above = np.where(score > 0, shape, below), np.where(score > 0, above, shape)
@@ -116,9 +116,9 @@ def solve_weibull(runs: Runs) -> Estimate:
             active, done, target = active[left], done[left], target[left]
             shape, below, above = shape[left], below[left], above[left]
     else:
-        found[:, active[done]] = np.array([shape, sums[0], first, variance])[:, done]
+        estimates[:, active[done]] = np.array([shape, sums[0], first, variance])[:, done]
 
-    return _finish(failures.copy(), mean, centre, found, unbounded)
+    return _finish(failures.copy(), mean, centre, estimates, unbounded)
 
 
 def solve_one_weibull(hours: Floats, failed: Bools) -> Estimate | None:
@@ -143,15 +143,15 @@ def solve_one_weibull(hours: Floats, failed: Bools) -> Estimate | None:
         variance = power @ squares / total - first**2
         step = (1 + shape * (mean - first)) / (1 + shape**2 * variance)
         if abs(step) < 1e-5:
-            found = _finish(failures, mean, centre, (shape, total, first, variance), False)
-            return found if abs(found.log_scale) <= 700 else None
+            estimate = _finish(failures, mean, centre, (shape, total, first, variance), False)
+            return estimate if abs(estimate.log_scale) <= 700 else None
         shape /= min(max(1 - step, 0.25), 4)
     return None
 
 
-def _finish(failures: Any, mean: Any, centre: Any, found: Any, unbounded: Any) -> Estimate:
+def _finish(failures: Any, mean: Any, centre: Any, solution: Any, unbounded: Any) -> Estimate:
     """The last step needs no pass over the data: ln A follows from its Taylor series."""
-    near, total, first, variance = found
+    near, total, first, variance = solution
     information = 1 + near**2 * variance
     shape = near / (1 - (1 + near * (mean - first)) / information)
     change = shape - near

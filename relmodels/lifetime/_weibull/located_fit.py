@@ -182,7 +182,7 @@ def _fitter(runs: Runs, first: Floats) -> Callable[[Floats], Floats]:
 def _search(attempt: Callable[[Floats], Floats], grid: Floats) -> tuple[Floats, Floats]:
     """Each series' best column, which is NaN without a peak, and all its columns in order."""
     tries, series = [attempt(row) for row in grid], np.arange(grid.shape[1])
-    value = np.array([found[1] for found in tries])
+    value = np.array([each[1] for each in tries])
     rises = np.diff(value, axis=0, prepend=np.inf, append=-np.inf) > 0
     peaks = rises[:-1] & ~rises[1:]
     peak = np.where(peaks, value, -np.inf).argmax(axis=0)

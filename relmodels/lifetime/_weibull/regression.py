@@ -72,7 +72,7 @@ def fit_weibull_rank_regression(
         # Both lines pass through the mean of the points.
         centre = segments.sum(np.where(used, x, 0)) / segments.sum(used)
         root = centre + (root - centre) * slope * run
-    found = {
+    columns = {
         "shape": 1 / run if on == "x" else slope,
         "scale": np.exp(root),
         "correlation": np.sqrt(slope * run),
@@ -80,7 +80,7 @@ def fit_weibull_rank_regression(
     }
     return RankRegressionFit(
         **{field.name: getattr(likeliest, field.name) for field in fields(likeliest)}
-        | {name: batch.estimate(values) for name, values in found.items()},
+        | {name: batch.estimate(values) for name, values in columns.items()},
         _likeliest_shape=likeliest.shape,
         _likeliest_scale=likeliest.scale,
     )

@@ -33,7 +33,7 @@ _PHASES = (np.arange(6) + 0.5) / 6
 
 @dataclass(frozen=True)
 class Cycles:
-    """By active unit, except `errors`, which is the distribution of g as [fleet, _LOG_RATIOS].
+    """Has a value for each active unit. `errors` is instead the law of g, as [fleet, point].
 
     `since` is the hours from the last overhaul's start to the outlook's. Where none was `seen`, it
     is the length of the unit's record. `gap_hours` is C, and is 0 in a fleet without a cycle.
@@ -96,21 +96,21 @@ def fit_cycles(record: Record) -> tuple[Cycles, Bools]:
         np.zeros((record.fleets, len(_LOG_RATIOS))),
     )
     gap_hours, last, least = np.zeros(units), np.full(units, np.nan), np.full(units, np.inf)
-    watched = record.months["period_hours"].sum(axis=1)
+    observed_hours = record.months["period_hours"].sum(axis=1)
     for fleet in np.unique(fleets := record.fleet[stops["unit"][planned]]):
         own, members = planned[fleets == fleet], record.fleet == fleet
         shortest, long = _long_ones(record, own)
         begun = long[_are_apart(record, long, shortest / _SHARE_OF_TYPICAL)]
         unit, start = stops["unit"][begun], stops["start"][begun]
         gaps = np.where(np.diff(unit, prepend=-1) == 0, np.diff(start, prepend=0), np.nan)
-        overall = watched[members].sum() / max(stops["recent"][begun].sum(), 1)
+        overall = observed_hours[members].sum() / max(stops["recent"][begun].sum(), 1)
         if np.isfinite(gaps).sum() < _LEAST_GAPS or overall > _MOST_UNDERSTATED * np.nanmean(gaps):
             continue
         guesses, errors[fleet] = _guesses(gaps)
         is_overhaul[long], least[members], gap_hours[members] = True, shortest, np.nanmedian(gaps)
         # The rows are in order of time, so each unit keeps its last.
         gap_hours[unit], last[unit] = guesses, start
-    since = record.unseen + np.where(np.isnan(last), watched, record.seen_until - last)
+    since = record.unseen + np.where(np.isnan(last), observed_hours, record.seen_until - last)
     own = record.active
     return Cycles(gap_hours[own], since[own], ~np.isnan(last[own]), least[own], errors), is_overhaul
 

@@ -83,15 +83,18 @@ def test_every_table_that_changes_with_an_input_is_downstream_of_it(
 
 
 def test_column_lineage_names_only_columns_of_an_assets_parents(specs):
+    def columns(asset):
+        return {column.name for column in specs[asset].metadata["dagster/column_schema"].columns}
+
+    for name, output in GRAPH.outputs.items():
+        assert declared_sources(name).keys() <= {each[0] for each in described_columns(output)}, (
+            name
+        )
     for name in specs.keys() & GRAPH.outputs.keys():
-        own = {column.name for column in specs[name].metadata["dagster/column_schema"].columns}
         parents = {dep.asset_key.to_user_string() for dep in specs[name].deps}
-        assert declared_sources(name).keys() <= own, name
-        for column, declared in declared_sources(name).items():
-            for table, wanted in declared:
-                known = [each[0] for each in described_columns(GRAPH.outputs[table])]
-                assert wanted in known, (name, column, table, wanted)
-            assert {table for table, _ in sources(specs, name, column)} <= parents, (name, column)
+        for column in columns(name):
+            for table, wanted in sources(specs, name, column):
+                assert table in parents and wanted in columns(table), (name, column, table, wanted)
 
 
 def test_column_lineage_leads_from_a_forecast_back_to_an_extract(specs):

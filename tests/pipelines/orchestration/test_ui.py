@@ -166,7 +166,7 @@ def test_the_browser_shows_the_flow_the_columns_and_a_failed_checks_rows(ui, bro
         assert lefts == sorted(set(lefts))
         page.goto(f"{ui.address}/assets/forecast_outage")
         page.get_by_text("Service hours ahead.").wait_for()
-        page.get_by_text("From history_pieces.running_hours").first.wait_for()
+        page.get_by_text("From history_months.history_pieces.running_hours").first.wait_for()
         page.goto(f"{ui.address}/assets/quarantine?view=checks&checkDetail=rows_valid")
         page.get_by_text("inbox/2024-03/events.csv, line").first.wait_for()
 

@@ -1,4 +1,4 @@
-"""What holds for a while, from a block's events: outages and deratings, with overlaps settled.
+"""The intervals of a block's outages and deratings, with their overlaps settled.
 
 Times are points on the block's axis. Shares of capacity are whole numbers, so that sums are exact.
 """
@@ -19,7 +19,7 @@ EVENT_COLUMNS = (
 
 
 @dataclass(frozen=True)
-class Holds:
+class Intervals:
     """`event` is the row of events behind each."""
 
     begins: Integers
@@ -27,13 +27,13 @@ class Holds:
     event: Integers
 
     @classmethod
-    def of(cls, units: Rows, rows: Rows) -> "Holds":
+    def of(cls, units: Rows, rows: Rows) -> "Intervals":
         """One for each row, from its `start` to its `end`."""
         begins, ends = (observed_axis(units, rows.unit, rows[edge]) for edge in ("start", "end"))
         return cls(begins, ends, np.arange(len(rows)))
 
-    def only(self, chosen: Flags | Integers) -> "Holds":
-        return Holds(self.begins[chosen], self.ends[chosen], self.event[chosen])
+    def only(self, chosen: Flags | Integers) -> "Intervals":
+        return Intervals(self.begins[chosen], self.ends[chosen], self.event[chosen])
 
 
 def observed_axis(units: Rows, unit: Integers, instants: Integers) -> Integers:
@@ -51,12 +51,12 @@ class Events:
         self.state = np.where(self.excluded, RESERVE, self.stated)
         shares = np.where(outside | rows["outage"], 0, np.nan_to_num(rows["lost_fraction"]))
         self.loss = np.floor(shares * WHOLE_CAPACITY + 0.5).astype(np.int64)
-        self._spans = Holds.of(units, rows)
+        self._spans = Intervals.of(units, rows)
 
-    def where(self, chosen: Flags) -> Holds:
+    def where(self, chosen: Flags) -> Intervals:
         return self._spans.only(np.flatnonzero(chosen))
 
-    def outages(self) -> Holds:
+    def outages(self) -> Intervals:
         """Whichever began first keeps the time, and at the same start forced wins.
 
         One of no length gets a microsecond, so that a trip with a restart at once is a failure.
@@ -70,9 +70,9 @@ class Events:
         order = ordering(unit_time_key(unit, start), rank, -end, rows.ranks("component")[own])
         begins, ends = self._spans.begins[own[order]], observed_axis(self._units, unit, end)[order]
         begins[1:] = np.maximum(begins[1:], np.maximum.accumulate(ends)[:-1])
-        return Holds(begins, ends, own[order]).only(begins < ends)
+        return Intervals(begins, ends, own[order]).only(begins < ends)
 
-    def deratings(self) -> Holds:
+    def deratings(self) -> Intervals:
         """Within a group only the deepest counts. A unit's dominant deratings are one group."""
         rows, lasting = self.rows, (self.loss > 0) & (self._spans.begins < self._spans.ends)
         grouped = rows["dominant"] | rows.given("derating_group")
@@ -81,13 +81,13 @@ class Events:
             return alone
         group = np.where(rows["dominant"], 0, 1 + rows.ranks("derating_group"))
         deepest = self._deepest(self.where(lasting & grouped), group)
-        return Holds(
+        return Intervals(
             np.append(alone.begins, deepest.begins),
             np.append(alone.ends, deepest.ends),
             np.append(alone.event, deepest.event),
         )
 
-    def _deepest(self, members: Holds, group: Integers) -> Holds:
+    def _deepest(self, members: Intervals, group: Integers) -> Intervals:
         """Each group is cut wherever one of its members starts or ends."""
         times, places = np.unique([members.begins, members.ends], return_inverse=True)
         keys = group[members.event] * len(times) + places.reshape(2, -1)
@@ -98,4 +98,4 @@ class Events:
         order = np.lexsort([outside, -state, state != FORCED, -self.loss[event], piece])
         won = order[changes(piece[order])]
         begins, ends = (times[cuts[piece[won] + step] % len(times)] for step in (0, 1))
-        return Holds(begins, ends, event[won])
+        return Intervals(begins, ends, event[won])

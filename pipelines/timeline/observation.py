@@ -30,9 +30,9 @@ class Calendar:
         return month_numbers(self.months)[places]
 
 
-def watch_units(context: Context) -> Calendar:
-    """Also makes the tables `watched` and `month_edges`."""
-    context.script(Path(__file__).with_name("watched.sql"))
+def observe_units(context: Context) -> Calendar:
+    """Makes the tables `observation_windows` and `month_edges`, and gives their calendar."""
+    context.script(Path(__file__).with_name("observation.sql"))
     edges = context.db.sql("from month_edges order by zone, month").to_arrow_table()
     months = np.unique(as_numpy(edges["month"]))
     return Calendar(months, as_numpy(edges["opens"]).reshape(-1, max(len(months), 1)))
