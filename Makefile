@@ -4,21 +4,22 @@ BIN := .venv/$(SCRIPTS)
 # The folder with the real fleets' records, and the commit that this checkout is set beside.
 REAL ?= ../shared/real
 AGAINST ?= 7b83c30
+QUICK := tests/relmodels tests/schemas tests/test_public_surface.py tests/pipelines/ingest
 
 # Without cached bytecode, each of the tests' commands would compile the project again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-long lowest lint docs peers intervals record scale nrc compare lock
+.PHONY: demo test test-quick lowest lint docs peers intervals record scale nrc compare lock
 
-demo: .venv/installed
+demo: .venv/product
 	$(BIN)/relmodels demo --home demo-home
 
 test: .venv/installed
-	$(BIN)/python -m pytest -n 2 --dist loadgroup -m "not long"
-
-# The tests of the daemon build on each other, so these come with all the rest.
-test-long: .venv/installed
 	$(BIN)/python -m pytest -n 2 --dist loadgroup
+
+# The library, the schemas and the readers of files.
+test-quick: .venv/installed
+	$(BIN)/python -m pytest -n 2 --dist loadgroup $(QUICK)
 
 # A refit on the lowest versions that pyproject.toml allows, against one on the locked ones.
 lowest: .venv/installed .venv-lowest/installed
@@ -61,12 +62,21 @@ lock:
 		--no-header --no-annotate --quiet --output-file requirements-lowest.lock
 
 # pip compiles on one core, and compileall on all. Some packages ship files that do not compile.
+COMPILE := $(BIN)/python -W ignore -m compileall -qq -j 0 -x '[/\\](tests?|plotly|sphinx\w*|IPython|jedi|debugpy|nb\w+|docutils|mypy)[/\\]' .venv || true
+
+# The product alone, at the locked versions.
+.venv/product: pyproject.toml requirements.lock
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --no-compile --constraint requirements.lock --editable .
+	$(COMPILE)
+	touch $@
+
 .venv/installed: pyproject.toml requirements.lock
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --no-compile --no-deps --requirement requirements.lock
 	$(BIN)/python -m pip install --quiet --no-deps --editable .
-	$(BIN)/python -W ignore -m compileall -qq -j 0 -x '[/\\](tests?|plotly|sphinx\w*|IPython|jedi|debugpy|nb\w+|docutils|mypy)[/\\]' .venv || true
-	touch $@
+	$(COMPILE)
+	touch $@ .venv/product
 
 .venv-lowest/installed: requirements-lowest.lock | .venv/installed
 	$(PYTHON) -m venv --clear --without-pip .venv-lowest

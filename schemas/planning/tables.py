@@ -140,11 +140,6 @@ class ProposedOverhaul(Sourced, Vintage):
         )
 
 
-def _lost(what: str, *columns: str) -> Any:
-    sources = " ".join(f"timeline.{name}" for name in ("state", *columns))
-    return _amount(f"Mean MW in {what}.", f"{sources} units.capacity_mw")
-
-
 class UnavailableHour(Schema):
     """One row per fleet, and for all, and per past hour in which a unit of it was observed."""
 
@@ -155,11 +150,7 @@ class UnavailableHour(Schema):
     scope: Text = text("all or fleet.", isin=("all", "fleet"))
     name: Text = text('The fleet, or "all".')
     hour: Instant = instant("The hour's start, in UTC.")
-    capacity_mw: Number = _amount(
-        "Mean capacity that was observed, and not inactive.", "timeline.state units.capacity_mw"
-    )
-    forced_mw: Number = _lost("forced outages and deratings", "forced_derating")
-    scheduled_mw: Number = _lost(
-        "planned and maintenance outages and deratings", "planned_derating", "maintenance_derating"
-    )
-    unclassified_mw: Number = _lost("those of unknown cause", "unclassified_derating")
+    capacity_mw: Number = _amount("Mean capacity that was observed, and not inactive.")
+    forced_mw: Number = _amount("Mean MW in forced outages and deratings.")
+    scheduled_mw: Number = _amount("Mean MW in planned and maintenance outages and deratings.")
+    unclassified_mw: Number = _amount("Mean MW in those of unknown cause.")
