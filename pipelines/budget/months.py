@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pipelines.core.arrays.groups import Flags, Floats
+from pipelines.core.arrays.groups import Flags, Floats, Integers
 from pipelines.core.stage import Context
 from pipelines.forecasters.outlook.published import forced_share, with_champions
 from pipelines.forecasters.semi_markov import monthly_steps
@@ -13,6 +13,7 @@ from pipelines.forecasts.outlook.live import hours_to_retirement, loss_champions
 from pipelines.history.calendar import midnights
 from pipelines.history.known import KnownHistory
 from relmodels.outlook import Outlook
+from schemas.board.budget import BASES
 
 _MONTHS = 24
 
@@ -23,11 +24,12 @@ class Months:
 
     `past` is the forced MWh that have happened, `expected` those to come, and `most` all the MWh
     to come. `worth` turns them into each measure, which is its first axis. `edges` are the months'
-    in the hours of the `outlook`, and all that lie in the past are its first.
+    in the hours of the `outlook`, and all that lie in the past are its first. `basis` is the place
+    among BASES of what each unit's expected output rests on.
     """
 
     first: int
-    units: pd.DataFrame
+    basis: Integers
     outlook: Outlook
     edges: Floats
     exists: Flags
@@ -70,7 +72,7 @@ def budget_months(context: Context, known: KnownHistory) -> Months:
     bases = rows.groupby("id")["output_basis"].last()
     return Months(
         first,
-        known.units.assign(output_basis=bases),
+        pd.Index(BASES).get_indexer(bases.reindex(known.units.index)),
         outlook,
         edges,
         (hours > 0) | (grid("observed", 0) > 0),

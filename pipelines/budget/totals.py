@@ -1,6 +1,6 @@
 """The forced loss of each coming period in all, at every scope, in MWh and in money."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +11,7 @@ from pipelines.core.stage import Context, Given, published, stage
 from pipelines.core.workers import threaded
 from pipelines.fits.outlook import READS, with_stored_fit
 from pipelines.forecasters.outlook.totals import forced_losses
+from pipelines.forecasters.protocol import Arrays
 from pipelines.history.known import SETTINGS, KnownHistory
 from relmodels import totals
 from schemas.board.budget import BASES, MEASURES, TotalForecast
@@ -30,7 +31,7 @@ def add_up_losses(context: Context) -> Given:
     """Add up the units' forced losses over each period, by the sum's own distribution."""
     known = with_stored_fit(context)
     months = budget_months(context, known)
-    groups = [_Groups.of(scope, months.units) for scope in ("all", "fleet", "plant", "unit")]
+    groups = [_Groups.of(scope, known.units) for scope in ("all", "fleet", "plant", "unit")]
     year = known.origin - known.origin % 12
     periods = {
         "month": range(known.origin + 1, known.origin + 2),
@@ -39,13 +40,22 @@ def add_up_losses(context: Context) -> Given:
         "this_year": range(year, year + 12),
         "next_year": range(year + 12, year + 24),
     }
-    parts = threaded(
-        lambda name: pd.concat(_of_period(known, months, periods[name], groups)).assign(
-            period=name
-        ),
-        periods,
+    # In December, next year is the next twelve months.
+    spans = list(dict.fromkeys(periods.values()))
+    made = threaded(
+        lambda span: pd.DataFrame(_joined(_of_period(known, months, span, groups))), spans
     )
-    return {"forecast_totals": pd.concat(parts)}
+    rows = dict(zip(spans, made, strict=True))
+    return {
+        "forecast_totals": pd.concat(
+            rows[span].assign(period=name) for name, span in periods.items()
+        )
+    }
+
+
+def _joined(parts: Iterable[Arrays]) -> Arrays:
+    listed = list(parts)
+    return {name: np.concatenate([part[name] for part in listed]) for name in listed[0]}
 
 
 @dataclass(frozen=True)
@@ -67,7 +77,7 @@ class _Groups:
 
 def _of_period(
     known: KnownHistory, months: Months, period: range, scopes: list[_Groups]
-) -> Iterator[pd.DataFrame]:
+) -> Iterator[Arrays]:
     own = slice(period.start - months.first, period.stop - months.first)
     begins, ends = months.edges[own.start], months.edges[own.stop]
     losses = forced_losses(known, months.outlook, begins, ends) if ends > begins else None
@@ -83,18 +93,18 @@ def _of_period(
         for groups in scopes:
             to_date, units = groups.sums(past), groups.sums(counted)
             figures = _to_come(losses, known.active, groups, mean, most)
-            rows = pd.DataFrame(
-                {"scope": groups.scope, "name": groups.names, "measure": measure}
-                | {name: to_date + figures[name] for name in ("mean", *_PERCENTILES)}
-                | {"chance_of_none": np.where(to_date > 0, 0, figures["chance_of_none"])}
-                | {"to_date": to_date, "units": units}
-                | {"units_left_out": groups.sums(is_member) - units}
-            )
-            basis = _basis(groups, months.units["output_basis"], counted)
-            rows["output_basis"] = pd.Series(
-                None if measure == "forced_mwh" else basis, dtype="str"
-            )
-            yield rows[(units > 0) & (groups.names != "")]
+            columns = {name: to_date + figures[name] for name in ("mean", *_PERCENTILES)} | {
+                "scope": np.full(len(units), groups.scope, dtype=object),
+                "name": groups.names,
+                "measure": np.full(len(units), measure, dtype=object),
+                "chance_of_none": np.where(to_date > 0, 0, figures["chance_of_none"]),
+                "to_date": to_date,
+                "units": units,
+                "units_left_out": groups.sums(is_member) - units,
+                "output_basis": _basis(groups, months.basis, counted & (measure != "forced_mwh")),
+            }
+            listed = (units > 0) & (groups.names != "")
+            yield {name: values[listed] for name, values in columns.items()}
 
 
 def _to_come(
@@ -103,7 +113,7 @@ def _to_come(
     groups: _Groups,
     mean: np.ndarray,
     most: np.ndarray,
-) -> dict[str, np.ndarray]:
+) -> Arrays:
     """Gives each group's figures of what is yet to be lost. A group with no active unit has 0."""
     figures = np.zeros((5, len(groups.names)))
     figures[-1] = 1
@@ -113,6 +123,7 @@ def _to_come(
     return dict(zip(("mean", *_PERCENTILES, "chance_of_none"), figures, strict=True))
 
 
-def _basis(groups: _Groups, bases: pd.Series, counted: np.ndarray) -> np.ndarray:
-    used = np.array([groups.sums(counted & (bases == basis).to_numpy()) > 0 for basis in BASES])
-    return np.where(used.sum(axis=0) > 1, "mixed", np.take(BASES, used.argmax(axis=0)))
+def _basis(groups: _Groups, basis: np.ndarray, counted: np.ndarray) -> np.ndarray:
+    used = np.array([groups.sums(counted & (basis == place)) > 0 for place in range(len(BASES))])
+    names = np.array([*BASES, "mixed", None], dtype=object)
+    return names[np.choose(used.sum(axis=0).clip(max=2), [-1, used.argmax(axis=0), -2])]

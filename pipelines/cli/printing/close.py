@@ -5,7 +5,7 @@ from duckdb import DuckDBPyConnection
 from pipelines.cli.printing.terminal import say
 from pipelines.core.store.published import rows_of
 from pipelines.core.text.wording import counted
-from pipelines.publish.closing.figures import Close, Row, coverage, large, restatement, source_of
+from pipelines.publish.closing.figures import Close, Row, large, restatement, source_of
 
 _SHOWN = 5
 
@@ -15,15 +15,16 @@ def print_close(db: DuckDBPyConnection, close: Close) -> None:
     if rows := rows_of(db, "from indices where scope = 'all'"):
         say()
     for row in rows:
-        period = ", ".join(filter(None, (close.period(row["period"]), coverage(row))))
-        say(f"{period}: {', '.join(filter(None, (_index(row, 'EAF'), _index(row, 'EFORd'))))}.")
+        indices = filter(None, (_index(row, "EAF"), _index(row, "EFORd")))
+        say(f"{close.span(row)}: {', '.join(indices)}.")
     _print_restatements(db)
     for row in rows_of(db, "from budget where scope = 'all' and period = ?", close.budget_period):
         verb = "cost" if row["measure"] == "cost" else "take"
+        of = " of output" if row["measure"] == "lost_output_mwh" else ""
         left_out = counted(row["units_left_out"], "unit")
         say(
             f"\nIn {close.period(row['period'])}, expect forced outages and deratings to {verb} "
-            f"{close.amount(row['mean'], row['measure'])} "
+            f"{close.amount(row['mean'], row['measure'])}{of} "
             f"(P50 {large(row['p50'])}, P90 {large(row['p90'])})."
             + (f" That leaves out {left_out}." if row["units_left_out"] else "")
         )

@@ -66,7 +66,7 @@ EFFECTS = {
     "unknown_capacity": "Their deratings cost nothing, so availability is too high until a units "
     "extract gives capacity_mw.",
     "unknown_derating": "They count as full outages, and a forced one as a failure.",
-    "unknown_output": "These units have no lost output and no cost, so they are not ranked.",
+    "unknown_output": "Their lost output is not known, so they are in no ranking and no budget.",
     "unknown_price": "These prices are not used.",
     "unknown_section": "These load modes are not used.",
     "unknown_state": "That time is in no figure until the row is mended.",

@@ -31,7 +31,7 @@ with shares as (
 select cause, sum(share * mean) as coming
 from shares join budget on scope = 'fleet' and name = fleet and period = 'twelve_months' group by cause;
 
-create or replace temp view cause_ranks as
+create or replace temp table cause_ranks as
 with past as (
     select
         cause, mode(component order by component) as component, sum(events) as events, count(distinct unit) as units,
@@ -44,7 +44,7 @@ select coalesce(past.cause, coming_causes.cause) as cause, past.* exclude (cause
 from past full join coming_causes on past.cause is not distinct from coming_causes.cause
 order by lost desc, coming desc, mwh desc, 1;
 
-create or replace temp view unit_ranks as
+create or replace temp table unit_ranks as
 with past as (
     select
         unit, sum(mwh * unplanned_share) as mwh, sum(lost_output_mwh * unplanned_share) as lost_output_mwh,

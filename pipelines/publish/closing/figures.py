@@ -60,6 +60,10 @@ class Close:
             "next_year": str(self.as_of.year + 1),
         }[name]
 
+    def span(self, row: Row) -> str:
+        """Names the period of a row of `indices`, and says so if it is not whole."""
+        return self.period(row["period"]) + (f" ({coverage(row)})" if coverage(row) else "")
+
     @property
     def budget_period(self) -> str:
         """The year that is being budgeted for. From October on, that is the next."""
@@ -113,8 +117,8 @@ def index_value(value: float | None, measure: str) -> str:
 
 def coverage(row: Row) -> str:
     """Says of a row of `indices` how many months it has, if it is not whole."""
-    whole = row["whole_months"]
-    return "" if row["months"] == whole else f"{row['months']} of {counted(whole, 'month')}"
+    is_whole = row["months"] == row["whole_months"]
+    return "" if is_whole else f"only {counted(row['months'], 'month')} on record"
 
 
 def restatement(row: Row) -> str:

@@ -23,6 +23,8 @@ def keep_close(home: Home, month: str, shown_in: Home, only_missing: bool = Fals
     made = {report: shown_in.report / "index.html", workbook: scratch / workbook.name}
     with reading(archive_path(shown_in)) as db:
         write_close_workbook(db, made[workbook])
+    for left_by_a_killed_run in report.parent.glob(".*.tmp"):
+        left_by_a_killed_run.unlink()
     for path, source in made.items():
         if not (only_missing and path.exists()):
             with replacing(path) as temporary:

@@ -12,7 +12,8 @@ from pipelines.publish.closing.cells import HUNDREDTHS, MONTH, TENTHS, TEXT, Boo
 from pipelines.publish.closing.figures import BASES, INDICES, Close, Row, source_of
 from schemas.board.budget import PERIODS
 
-_MOST_CAUSES, _MOST_RESTATEMENTS = 200, 2000
+# A board reads no more, and the tables have the rest.
+_MOST_RANKED, _MOST_LISTED = 200, 1500
 _SIDE_BY_SIDE = Path(__file__).with_name("side_by_side.sql").read_text(encoding="utf-8")
 
 
@@ -46,13 +47,19 @@ def write_indices(book: Book, db: DuckDBPyConnection, close: Close, scope: str) 
             Column("Its months on record", f"{key}_last_months", width=10),
             Column(f"{name}: failures", f"{key}_failures"),
         ]
+    rows, cut = rows_of(db, _SIDE_BY_SIDE, scope, _MOST_LISTED), ""
+    if rows and rows[0]["total"] > len(rows):
+        cut = (
+            f" Of {rows[0]['total']:,}, these {len(rows):,} are those that missed their target, "
+            "and then the largest. The table kpis has all."
+        )
     book.listing(
         f"{scope.capitalize()}s",
         f"Indices of each {scope}, {month(close.as_of)}",
         "Hours are pooled, weighted by capacity. A red figure is worse than the year's target. "
-        "Months on record are given where a period is not whole.",
+        f"Months on record are given where a period is not whole.{cut}",
         columns,
-        rows_of(db, _SIDE_BY_SIDE, scope),
+        rows,
     )
 
 
@@ -89,11 +96,11 @@ def _coming_heading(db: DuckDBPyConnection, close: Close) -> str:
 
 def write_causes(book: Book, db: DuckDBPyConnection, close: Close, ranked_by: str) -> int:
     """Gives the number of causes that have a figure in the sheet's second column."""
-    rows = rows_of(db, "from cause_ranks limit ?", _MOST_CAUSES)
+    rows = rows_of(db, "from cause_ranks limit ?", _MOST_RANKED)
     book.listing(
         "Causes",
         "The costliest causes of the last twelve months, outside planned work",
-        f"At most {_MOST_CAUSES} are listed. What is expected of a cause is its share of each "
+        f"At most {_MOST_RANKED} are listed. What is expected of a cause is its share of each "
         "fleet's forced loss over three years, times that fleet's forecast.",
         [
             Column("Cause", lambda row: row["cause"] or "none named", TEXT, 40),
@@ -118,8 +125,8 @@ def write_unit_losses(book: Book, db: DuckDBPyConnection, close: Close, ranked_b
     book.listing(
         "Losses by unit",
         "The costliest units of the last twelve months, outside planned work",
-        "Lost output is what a unit would have produced. A wind or solar unit whose output is not "
-        "known has none, and comes last.",
+        f"At most {_MOST_RANKED} are listed. Lost output is what a unit would have produced. "
+        "A wind or solar unit whose output is not known comes last.",
         [
             Column("Unit", "unit", TEXT, 26),
             Column("Fleet", "fleet", TEXT, 16),
@@ -128,7 +135,7 @@ def write_unit_losses(book: Book, db: DuckDBPyConnection, close: Close, ranked_b
             Column("Its P90", "coming_p90", width=17),
             Column("Output is by", lambda row: BASES.get(row["output_basis"]), TEXT, 22),
         ],
-        rows_of(db, "from unit_ranks"),
+        rows_of(db, "from unit_ranks limit ?", _MOST_RANKED),
     )
 
 
@@ -176,8 +183,8 @@ def _subject() -> list[Column]:
 
 
 def write_restatements(book: Book, db: DuckDBPyConnection, close: Close) -> None:
-    rows = rows_of(db, "from restated limit ?", _MOST_RESTATEMENTS)
-    cut = f" These are the newest {len(rows):,}." if len(rows) == _MOST_RESTATEMENTS else ""
+    rows = rows_of(db, "from restated limit ?", _MOST_LISTED)
+    cut = f" These are the newest {len(rows):,}." if len(rows) == _MOST_LISTED else ""
     book.listing(
         "Restatements",
         "Earlier figures that have changed since the month before was published",

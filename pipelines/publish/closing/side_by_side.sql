@@ -8,6 +8,7 @@ with wide as (
         first(if(last_year_months < whole_months, nullif(last_year_months, 0), null)) as last_months, first(capacity_mw) as mw
     group by name, target_eaf_pct, target_eford_pct
 )
-select wide.*, fleet, plant, year_missed_eaf or year_missed_eford as missed
+select wide.*, fleet, plant, year_missed_eaf or year_missed_eford as missed, count(*) over () as total
 from wide left join units on unit = name and $1 = 'unit'
+qualify row_number() over (order by missed desc, rolling_mw desc, name) <= $2
 order by fleet, regexp_replace(name, '[0-9]+$', ''), length(name), name

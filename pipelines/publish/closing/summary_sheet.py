@@ -20,12 +20,12 @@ from pipelines.publish.closing.cells import (
     Column,
     filled,
 )
-from pipelines.publish.closing.figures import Close, coverage, restatement
+from pipelines.publish.closing.figures import Close, restatement
 from pipelines.publish.closing.sheets import missed_targets, total_columns
 from pipelines.publish.exports import write_cell
 
 _NAMED, _CHARTED_CAUSES = 3, 8
-_WIDTHS = (24, 23, *[15] * 6, 10, 23)
+_WIDTHS = (38, 23, *[15] * 6, 10, 23)
 _CHART = {"width": 620, "height": 300}
 _SHORT_LAST_YEAR = (
     "from indices where scope = 'all' and last_year_months between 1 and whole_months - 1"
@@ -63,11 +63,8 @@ class Summary:
             self._row = self._book.table(self._sheet, self._row, shown, rows) + 1
 
     def _write_indices(self) -> None:
-        def period(row: Any) -> str:
-            return ", ".join(filter(None, (self._close.period(row["period"]), coverage(row))))
-
         columns = [
-            Column("Period", period, TEXT),
+            Column("Period", self._close.span, TEXT),
             Column("EAF (%)", "eaf_pct", TENTHS, missed="missed_eaf"),
             Column("Target", "target_eaf_pct", TENTHS),
             Column("A year before", "last_year_eaf_pct", TENTHS),

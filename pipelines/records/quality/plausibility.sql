@@ -22,8 +22,8 @@ insert into implausible by name
 select 'unknown_capacity' as kind, unit, min(source_file) as source_file,
     arg_min(source_row, (source_file, source_row)) as source_row,
     printf(
-        '"%s" has no capacity, so its %d deratings cost nothing. Give capacity_mw in a units extract.',
-        unit, count(*)
+        '"%s" has no capacity, so its %s nothing. Give capacity_mw in a units extract.',
+        unit, if(count(*) = 1, 'derating costs', format('{:,} deratings cost', count(*)))
     ) as message
 from events where lost_fraction is null group by unit;
 

@@ -59,8 +59,8 @@ insert into implausible by name
 select 'small_month' as kind,
     (select min(source_file) from reports as r where r.feed = volumes.feed and r.month = volumes.month) as source_file,
     printf(
-        'The source "%s" has %d records for %s, far fewer than its usual %d. Is the month incomplete?',
-        feed, records, strftime(month, '%Y-%m'), usual::bigint
+        'The source "%s" has %s for %s, far fewer than its usual %s. Is the month incomplete?',
+        feed, format('{:,} record', records::bigint) || if(records = 1, '', 's'), strftime(month, '%Y-%m'), format('{:,}', usual::bigint)
     ) as message
 from volumes
 where (delivered or records > 0) and (getvariable('now') is null or month < month_of(getvariable('as_of')))

@@ -99,6 +99,7 @@ def test_a_bad_price_costs_its_row_and_says_why():
         assert words in reasons.pop(line)
     assert not reasons
     assert [line for line, _ in refusals(read("price_per_mwh\n50\n60\n"))] == [3]
+    assert '"Plant"' in dict(refusals(read("Plant,price_per_mwh\nNorth,50\n")))[None]
 
 
 def test_prices_are_read_as_a_spreadsheet_saves_them():

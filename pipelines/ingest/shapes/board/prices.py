@@ -2,6 +2,8 @@
 
 import pandas as pd
 
+from pipelines.core.errors import Unreadable
+from pipelines.core.text.names import word_key
 from pipelines.ingest.records.rows import Rows
 from pipelines.ingest.shapes.performance import periods_of
 from pipelines.ingest.shapes.repeats import reject_contradictions
@@ -10,9 +12,17 @@ from pipelines.ingest.values.measures import scales_of
 from schemas.board.extracts import PriceRecord
 
 _PRICE = "price_per_mwh"
+# Without such a column, one row's price would be taken for everyone's.
+_NOT_PRICED_BY = ("plant", "station", "name", "zone", "region", "node", "quarter", "week", "day")
 
 
 def _convert(rows: Rows) -> pd.DataFrame:
+    for title in rows.unread():
+        if word_key(title) in _NOT_PRICED_BY:
+            raise Unreadable(
+                f'its column "{title}" says whom or when a price is for, and prices go only by '
+                "month, fleet and unit. Give them by those, and remove the column."
+            )
     period, months = periods_of(rows, "month")
     rows.reject(
         period.isna() & ~(rows.is_blank("month") & rows.is_blank("year")),
