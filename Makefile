@@ -9,7 +9,7 @@ QUICK := tests/relmodels tests/schemas tests/test_public_surface.py tests/pipeli
 # Without cached bytecode, each of the tests' commands would compile the project again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-quick lowest lint docs peers intervals record scale nrc compare lock
+.PHONY: demo test test-quick lowest lint docs peers intervals planning record scale nrc compare lock
 
 demo: .venv/product
 	$(BIN)/relmodels demo --home demo-home
@@ -40,6 +40,9 @@ peers: .venv-peers/installed
 
 intervals: .venv/installed
 	$(BIN)/python -m benchmarks.coverage
+
+planning: .venv/installed
+	$(BIN)/python -m benchmarks.planning --real $(REAL) --units 7000
 
 record: .venv/installed
 	$(BIN)/python -m benchmarks.record $(REAL)

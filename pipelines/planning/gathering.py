@@ -27,7 +27,7 @@ _NAMED = 3
 
 @stage(
     reads=[*READS, "model_choices", "units", "coming_units", "bookings", "events", "demand"],
-    settings=[*SETTINGS, "demand_growth_pct"],
+    settings=[*SETTINGS, "demand_growth_pct", "timezone"],
     writes=[private(BasisCell, verbatim=True)],
 )
 def gather_basis(context: Context) -> Given:

@@ -1,5 +1,7 @@
 -- Weeks and days are those of the zone in which most units are.
-set variable zone = (select timezone from units group by all order by count(*) desc, timezone limit 1);
+set variable zone = coalesce(
+    (select timezone from units group by all order by count(*) desc, timezone limit 1), getvariable('timezone')
+);
 create macro ahead(clock) as (epoch(clock::timestamp) - epoch((getvariable('as_of') + 1)::timestamp)) / 3600;
 
 -- The units of the outlook come first. Others count if they are yet to come, or have an assumed rate

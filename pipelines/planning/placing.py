@@ -71,7 +71,7 @@ def _requests(basis: Basis, rows: Columns) -> list[_Request]:
             name,
             places.get(name_key(name), -1),
             proposal_id(name, np.datetime64(earliest, "D").item()),
-            int(np.ceil(7 * weeks - 1e-6)),
+            max(int(np.ceil(7 * weeks - 1e-6)), 1),
             float(basis.hours_to(earliest)),
             float(basis.hours_to(latest)),
             crew if isinstance(crew, str) else "",

@@ -7,10 +7,11 @@ from pipelines.core.stage import Check, Context, Given, Skipped, published, stag
 from pipelines.core.text.wording import counted, day, figure
 from pipelines.planning.basis import WEEK_HOURS, Basis
 from pipelines.planning.drivers import driver_rows
+from pipelines.planning.mending import better_move
 from pipelines.planning.placing import place_requests
 from pipelines.planning.projecting import Projection
 from pipelines.planning.risk import Readings, weekly_percentile, weekly_risk
-from pipelines.planning.words import chance_figure, gain_in_words
+from pipelines.planning.words import chance_figure, gain_in_words, move_command
 from schemas.planning.tables import AdequacyForecast, ProposedOverhaul, WeekDriver
 
 NO_DEMAND = (
@@ -50,14 +51,20 @@ def assess_weeks(context: Context) -> Given:
         raise Skipped(*["No unit has a capacity, so no overhaul is placed."] * (len(requests) > 0))
     projection = Projection.of(basis)
     weeks = _week_rows(projection) if basis.demand else pd.DataFrame()
+    drivers = driver_rows(projection).assign(move_days=pd.Series(dtype="Int64"))
     context.notes += _notes_on_weeks(weeks)
+    if basis.demand and (move := better_move(projection, week := _tightest(weeks))):
+        unit = basis.units["name"][move[0]]
+        is_own = (drivers["week"] == weeks["week"][week]) & (drivers["unit"] == unit)
+        drivers.loc[is_own, "move_days"] = move[1]
+        context.notes.append(f"{unit} is booked then. Try: {move_command(unit, move[1])}")
     if len(requests):
         columns = {name: own.to_numpy() for name, own in requests.items()}
-        requests = requests.assign(**place_requests(projection.by_day(), columns))
+        requests = requests.assign(state="planned", **place_requests(projection.by_day(), columns))
         context.notes += _notes_on_requests(requests)
     return {
         "forecast_adequacy": weeks,
-        "week_drivers": driver_rows(projection),
+        "week_drivers": drivers,
         "overhaul_plan": requests,
     }
 
@@ -84,14 +91,23 @@ def _week_rows(projection: Projection) -> pd.DataFrame:
     )
 
 
+def _measure(weeks: pd.DataFrame) -> str:
+    """Peaks give no hours, and weeks can be compared only by one measure."""
+    return "lole_days" if weeks["lolh_hours"].count() < weeks["lole_days"].count() else "lolh_hours"
+
+
+def _tightest(weeks: pd.DataFrame) -> int:
+    risks = weeks.assign(risk=weeks[_measure(weeks)].round(6))
+    return int(risks.sort_values(["risk", "margin_mw"], ascending=[False, True]).index[0])
+
+
 def _notes_on_weeks(weeks: pd.DataFrame) -> list[str]:
     if weeks.empty:
         return [NO_DEMAND]
     notes, assessed = [], weeks[weeks["scenarios"] > 0]
     if len(assessed):
-        measure = "lole_days" if assessed["lolh_hours"].isna().any() else "lolh_hours"
-        ranked = assessed.sort_values([measure, "margin_mw"], ascending=[False, True])
-        week, unit = ranked.iloc[0], measure.partition("_")[2]
+        measure, week = _measure(weeks), weeks.loc[_tightest(weeks)]
+        unit = measure.partition("_")[2]
         notes.append(
             f"The tightest week is that of {day(week['week'])}, with a margin of "
             f"{figure(week['margin_mw'])} MW. It has {chance_figure(week[measure])} of the "

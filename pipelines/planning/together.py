@@ -13,7 +13,7 @@ from relmodels.adequacy import Supply
 _MONTHS = 36
 # Past planned outages were known in advance, so they are left out of the past's scatter.
 _UNPLANNED = Sampling("lost", 1, less="planned")
-_LEVELS = np.array([0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.98, 0.99, 0.995, 0.998, 0.999, 0.9995, 0.9998])
+_LEVELS = np.union1d(special.ndtr(np.arange(40) / 10), PERCENTILES)
 # By Markov's inequality, independent units spend this many times their expected hours above a
 # level in at most one record in as many. That holds however long their outages last.
 _TOO_OFTEN = 20

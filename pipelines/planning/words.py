@@ -1,6 +1,8 @@
 """Figures of risk as people read them."""
 
 import math
+import re
+import shlex
 
 from pipelines.core.text.wording import figure
 
@@ -22,3 +24,9 @@ def gain_in_words(eue_mwh: float, rule_eue_mwh: float) -> str:
         f"These dates leave {chance_figure(gain)} MWh less unserved than a planner's rule would, "
         f"or {gain / rule_eue_mwh:.1%} of all."
     )
+
+
+def move_command(unit: str, days: int) -> str:
+    """Gives the what-if as it is typed. No shell expands anything in the unit's name."""
+    name = f'"{unit}"' if re.fullmatch(r"[\w .-]+", unit) else shlex.quote(unit)
+    return f"relmodels plan --move {name} {days}"

@@ -19,6 +19,7 @@ def add_missing_tables(db: DuckDBPyConnection) -> None:
     from schemas.forecasts import ResidualLifeForecast
     from schemas.losses import ForecastChange, Loss, UnitSummary
     from schemas.outlook import AvailabilityForecast
+    from schemas.planning.tables import AdequacyForecast, ProposedOverhaul, WeekDriver
     from schemas.timeline import Event, Outage, Unit
 
     for name, schema in {
@@ -26,6 +27,9 @@ def add_missing_tables(db: DuckDBPyConnection) -> None:
         "latest_forecast_changes": ForecastChange,
         "latest_forecast_availability": AvailabilityForecast,
         "latest_forecast_residual_life": ResidualLifeForecast,
+        "latest_forecast_adequacy": AdequacyForecast,
+        "latest_week_drivers": WeekDriver,
+        "latest_overhaul_plan": ProposedOverhaul,
         "losses": Loss,
         "backtest_scores": BacktestScore,
         "outages": Outage,

@@ -51,10 +51,6 @@ class Lattice:
         sums = np.bincount(nodes % self.nodes, parts * np.tile(weights.ravel(), 2), self.nodes)
         return sums.astype(float)
 
-    def is_smooth(self, frequencies: Ints) -> bool:
-        """Whether a distribution with only these frequencies changes little from node to node."""
-        return bool(frequencies[-1] < self.nodes / 16)
-
     def waves(self, mw: Floats, frequencies: Ints, smooth: bool, damping: float = 0) -> Complex:
         """Gives the transform of a certain loss of each MW, as [..., frequency].
 

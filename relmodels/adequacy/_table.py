@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 from scipy import fft
 
-from relmodels._batch import Floats, Ints
+from relmodels._batch import Bools, Floats, Ints
 from relmodels.adequacy._lattice import Complex, Lattice
 
 # What has a chance or a weight below exp(-_NEGLIGIBLE) is left out.
@@ -20,6 +20,8 @@ _NEGLIGIBLE = 30
 # The transform's rounding errors are below this.
 _NOISE = 1e-13
 _CELLS_AT_ONCE = 2**15
+# A distribution whose shortest wave has this many nodes is smooth.
+_NODES_A_WAVE = 8
 
 
 @dataclass(frozen=True)
@@ -137,27 +139,28 @@ def _masses(losses: Losses, lattice: Lattice, first: Ints) -> Floats:
     is_new = np.ones(len(first), dtype=bool)
     is_new[1:] = np.any([own[1:] != own[:-1] for own in (losses.chance, losses.mw)], axis=(0, 2, 3))
     periods = np.flatnonzero(is_new)
-    frequencies = _frequencies(losses, lattice, periods)
-    spectra = np.zeros((len(periods), lattice.nodes // 2 + 1), dtype=complex)
+    matters = np.array([_matters(losses, lattice, period) for period in periods.tolist()])
+    spectra = np.zeros(matters.shape, dtype=complex)
     # Taking the frequencies in parts bounds the memory, and keeps a part's waves in the cache.
     width = max(_CELLS_AT_ONCE // losses.mw.shape[2], 64)
-    for part in np.split(frequencies, range(width, len(frequencies), width)):
-        spectra[:, part] = _product(losses, lattice, periods, part, lattice.is_smooth(frequencies))
+    is_smooth = ~matters[:, lattice.nodes // _NODES_A_WAVE + 1 :].any(axis=1)
+    for smooth in np.unique(is_smooth):
+        frequencies = np.flatnonzero(matters[is_smooth == smooth].any(axis=0))
+        for part in np.split(frequencies, range(width, len(frequencies), width)):
+            rows = np.flatnonzero((is_smooth == smooth) & matters[:, part].any(axis=1))
+            spectra[np.ix_(rows, part)] = _product(losses, lattice, periods[rows], part, smooth)
     masses = fft.irfft(spectra, lattice.nodes)[is_new.cumsum() - 1]
     return np.array([np.roll(own, -node) for own, node in zip(masses, first, strict=True)])
 
 
-def _frequencies(losses: Losses, lattice: Lattice, periods: Ints) -> Ints:
-    """Gives those that matter in any of these periods."""
-    matters = np.zeros(lattice.nodes // 2 + 1, dtype=bool)
-    for period in periods:
-        chance = losses.chance[period]
-        weights = chance * (1 - chance.sum(axis=0))
-        if weights.sum() < _NEGLIGIBLE / 2:
-            return np.arange(len(matters))
-        cosines = fft.rfft(lattice.histogram(losses.mw[period], weights)).real
-        matters |= weights.sum() - cosines < _NEGLIGIBLE
-    return np.flatnonzero(matters)
+def _matters(losses: Losses, lattice: Lattice, period: int) -> Bools:
+    """Tells whether each frequency does in this period."""
+    chance = losses.chance[period]
+    weights = chance * (1 - chance.sum(axis=0))
+    if weights.sum() < _NEGLIGIBLE / 2:
+        return np.ones(lattice.nodes // 2 + 1, dtype=bool)
+    cosines = fft.rfft(lattice.histogram(losses.mw[period], weights)).real
+    return weights.sum() - cosines < _NEGLIGIBLE
 
 
 def _product(

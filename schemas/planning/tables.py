@@ -96,6 +96,10 @@ class WeekDriver(Vintage):
         isin=REASONS,
     )
     expected_mw: Number = _amount("Mean MW that it lacks, of the capacity that counts.")
+    move_days: Count = count(
+        "For the largest booking of the tightest week: a move that would clearly lower the risk.",
+        nullable=True,
+    )
 
 
 class ProposedOverhaul(Sourced, Vintage):
@@ -116,6 +120,8 @@ class ProposedOverhaul(Sourced, Vintage):
     )
     start: Date = date("Its first day.", nullable=True)
     end: Date = date("The day after its last.", nullable=True)
+    state: Text = text("planned, which makes the row a booking for `add`.")
+    event_id: Text = text("The id by which its booking is known to answer the request.")
     added_eue_mwh: Number = _amount(
         "The unserved energy that the plan would save without it. Empty without an hourly demand.",
         nullable=True,

@@ -55,10 +55,11 @@ def answer(home: Home, question: Question) -> None:
 def _stored_basis(home: Home) -> Basis:
     check_formats(home)
     state, again = read_state(home.database), f"relmodels run --force --home {home.root}"
-    if state is None:
-        raise UserError(f"Nothing is published yet. First: relmodels run --home {home.root}")
+    path = home.store / "tables" / "planning_basis.parquet"
+    if state is None and not path.exists():
+        raise UserError(f"Nothing is fitted yet. First: relmodels run --home {home.root}")
     try:
-        basis = Basis.read(home.store / "tables" / "planning_basis.parquet")
+        basis = Basis.read(path)
     except UnreadableBasis:
         raise UserError(
             f"The stored fit is missing, damaged or of another release. To make it again: {again}"
@@ -68,7 +69,7 @@ def _stored_basis(home: Home) -> Basis:
             "There is nothing to plan with: no active unit has a capacity. Add a register of "
             "units with the column capacity_mw, and run again."
         )
-    if (as_of := basis.day_at(-1).item()) != state.latest:
+    if state and (as_of := basis.day_at(-1).item()) != state.latest:
         warn(
             f"Warning: the stored fit is that of {as_of}, which was run last. For the latest "
             f"vintage, {state.latest}: {again}"

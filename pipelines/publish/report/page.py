@@ -18,6 +18,7 @@ from pipelines.core.store.archive import archive_path
 from pipelines.core.store.atomic import read_json, replacing
 from pipelines.core.store.published import quoted, reading, rows_of
 from pipelines.core.text.wording import counted, day, digits, figure, month, rough, share, words
+from pipelines.planning.words import chance_figure, gain_in_words, move_command
 from pipelines.publish.closing.figures import (
     BASES,
     INDICES,
@@ -43,11 +44,13 @@ _SCRIPTS = (
     "sections.sql",
     "unit_views.sql",
     "plant_views.sql",
+    "planning.sql",
 )
 _FILTERS = (
     *(counted, day, digits, figure, month, rough, share, words),
     *(gain, grounds, horizon_label, metric_label, model_label),
     *(bad_month, coverage, index_value, large, restatement),
+    *(chance_figure, gain_in_words, move_command),
 )
 # Details are packed in batches, and the browser unpacks only the one that is asked for.
 _BATCH = 100

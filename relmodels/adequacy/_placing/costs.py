@@ -10,7 +10,6 @@ from relmodels._batch import Floats, Ints
 from relmodels.adequacy._lattice import Complex, Lattice
 from relmodels.adequacy._supply import Supply
 
-_ALL = slice(None)
 _LEVELS = 48
 # The exact cost is searched if its lattice needs no more nodes than this, nor all jobs more cells.
 _MOST_NODES, _MOST_CELLS = 4096, 2**23
@@ -45,7 +44,7 @@ class Cost(Protocol):
     # About how many numbers `added` works through.
     work: int
 
-    def added(self, job: int, span: slice = _ALL) -> Floats:
+    def added(self, job: int, span: slice) -> Floats:
         """Gives what the job would add in each of these periods. It must not be placed."""
 
     def change(self, job: int, span: slice, sign: int) -> None:
@@ -58,7 +57,7 @@ class Levelling:
     def __init__(self, level: Floats, mw: Floats) -> None:
         self._level, self._mw, self.work = level - level.min(), mw, len(level)
 
-    def added(self, job: int, span: slice = _ALL) -> Floats:
+    def added(self, job: int, span: slice) -> Floats:
         return self._mw[job, span] * (2 * self._level[span] + self._mw[job, span])
 
     def change(self, job: int, span: slice, sign: int) -> None:
@@ -89,7 +88,7 @@ class MoreDemand:
         self._levels = (self._more[:, None] + levels).ravel()
         self._now, self.work = self._at(self._more), 100 * len(each)
 
-    def added(self, job: int, span: slice = _ALL) -> Floats:
+    def added(self, job: int, span: slice) -> Floats:
         return self._at(self._more[span] + self._mw[job, span]) - self._now[span]
 
     def change(self, job: int, span: slice, sign: int) -> None:
@@ -134,7 +133,7 @@ class Exact:
         cells = periods * lattice.nodes // 2 * max(units, len(unit))
         return lattice if supply._together is None and cells <= _MOST_CELLS else None
 
-    def added(self, job: int, span: slice = _ALL) -> Floats:
+    def added(self, job: int, span: slice) -> Floats:
         terms, gains = self._terms[span].view(float), self._gains[job]
         return terms @ gains[0] if len(gains) == 1 else np.einsum("pf,pf->p", terms, gains[span])
 

@@ -33,6 +33,12 @@ class Jobs:
         np.fill_diagonal(shares, False)
         return [np.flatnonzero(row).tolist() for row in shares]
 
+    @cached_property
+    def windows(self) -> Ints:
+        """Each job's first start, and its last end."""
+        last = self.allowed.shape[1] - 1 - self.allowed[:, ::-1].argmax(axis=1)
+        return np.column_stack([self.allowed.argmax(axis=1), last + self.length])
+
     @property
     def possible(self) -> Bools:
         """Whether each has a start at all."""
@@ -71,8 +77,7 @@ class Jobs:
 
     def as_many_as_fit(self) -> Ints:
         """Gives a plan with as many jobs as the rules allow, whatever it costs."""
-        deadline = self.length - self.allowed[:, ::-1].argmax(axis=1)
-        plan = self.in_turn(np.argsort(deadline, kind="stable"), lambda _, starts: starts[0])
+        plan = self.in_turn(self.windows[:, 1].argsort(kind="stable"), lambda _, starts: starts[0])
         solved = ~self.possible
         for job in np.flatnonzero(plan == UNPLACED).tolist():
             if not solved[job]:

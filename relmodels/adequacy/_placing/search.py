@@ -9,11 +9,11 @@ from relmodels.adequacy._placing.jobs import UNPLACED, Jobs
 # Effort is counted in numbers worked through, and not in seconds, so that plans are repeatable.
 # Any call costs as much as this many.
 _CALL = 50_000
-_ROUNDS_A_PAIR, _WORK_OF_ROUNDS = 12, 1e9
+_WORK_A_PAIR, _WORK_OF_ROUNDS = 1e6, 1e9
 _MOST_BRANCHED, _WORK_OF_BRANCHES = 7, 2e9
 _MOST_LIFTED = 5
 # A worse plan is kept with the chance exp(-loss / heat). These are shares of a job's mean cost.
-_FIRST_HEAT, _LAST_HEAT = 0.1, 0.002
+_FIRST_HEAT, _LAST_HEAT = 1, 0.03
 
 
 class Search:
@@ -30,7 +30,7 @@ class Search:
         """Gives the best plan that it finds, which is the best of all if the jobs are very few."""
         count, call = len(self._movable), _CALL + self._cost.work
         self._settle()
-        self._anneal(int(min(_ROUNDS_A_PAIR * count * (count - 1), _WORK_OF_ROUNDS / call)))
+        self._anneal(int(min(_WORK_A_PAIR * count * (count - 1), _WORK_OF_ROUNDS) / call))
         self._settle()
         if 1 < count <= _MOST_BRANCHED:
             self._best, self._least = self.plan.copy(), self.total
@@ -43,10 +43,11 @@ class Search:
 
     def _costs(self, job: int) -> Floats:
         """Gives the cost of each start of a job that is not placed, or infinity."""
-        running, length = self._cost.added(job).cumsum(), self._jobs.length[job]
-        costs = np.full(len(running), np.inf)
-        costs[: len(running) - length + 1] = running[length - 1 :]
-        costs[1 : len(running) - length + 1] -= running[:-length]
+        first, end = self._jobs.windows[job]
+        running, length = self._cost.added(job, slice(first, end)).cumsum(), self._jobs.length[job]
+        costs = np.full(self._jobs.allowed.shape[1], np.inf)
+        costs[first : end - length + 1] = running[length - 1 :]
+        costs[first + 1 : end - length + 1] -= running[:-length]
         costs[~self._jobs.free(job, self.plan)] = np.inf
         return costs
 

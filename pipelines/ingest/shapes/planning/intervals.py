@@ -120,8 +120,8 @@ def _peaks(rows: Rows, local: pd.Series, step: pd.Timedelta | None) -> tuple[pd.
         )
     if "week" not in title and (step is None or step < _WEEKS_APART):
         return from_local(day, rows.zone), DAY_HOURS
-    if day.dt.weekday.nunique() > 1:
-        day -= day.dt.weekday * _DAY
+    if day.dt.day_of_week.nunique() > 1:
+        day -= day.dt.day_of_week * _DAY
     elif _marks_end(rows, otherwise=False):
         day -= 6 * _DAY
     return from_local(day, rows.zone), WEEK_HOURS

@@ -55,10 +55,6 @@ def test_the_first_screen_gives_losses_ahead_and_behind_in_money(opened, demo_ho
         "select name as unit, mean, p90 from latest_forecast_totals where scope = 'unit' "
         "and period = 'month' and measure = 'cost' order by mean desc limit 5",
     )
-    weeks = frame(
-        demo_home,
-        "from latest_forecast_unavailable where scope = 'all' order by p90_mw desc limit 3",
-    )
     behind = frame(
         demo_home,
         "select component, sum(cost * (1 - planned_share)) as cost from loss_causes "
@@ -68,7 +64,6 @@ def test_the_first_screen_gives_losses_ahead_and_behind_in_money(opened, demo_ho
         assert page.locator("#at-risk a").all_text_contents() == list(ahead.unit)
         for shown, wanted in (
             ("#at-risk", ahead[["mean", "p90"]]),
-            ("#tight-weeks", weeks[["booked_mw", "expected_mw", "p90_mw"]].round()),
             ("#costs", behind[["cost"]]),
         ):
             assert numbers(page, shown) == pytest.approx(wanted.to_numpy(), rel=0.005)
@@ -227,3 +222,14 @@ def test_a_long_fleet_shows_a_page_at_a_time_and_any_unit_opens(opened, tmp_path
         assert page.text_content("#unit-name") == "U229"
         assert page.is_visible("#unit-availability svg")
         assert not page.is_visible("#unit-forecast")
+
+
+def test_without_a_demand_the_tight_weeks_are_those_with_most_mw_out(opened, odd_home):
+    weeks = frame(odd_home, "from latest_forecast_unavailable where scope = 'all'")
+    figures = weeks[["booked_mw", "expected_mw", "p90_mw"]].round().to_numpy().tolist()
+    with opened(odd_home) as page:
+        assert [row in figures for row in numbers(page, "#tight-weeks")] == [True] * 3
+        assert "A demand would add" in page.inner_text("#tight-weeks")
+        page.locator("#tight-weeks td a").first.click()
+        page.wait_for_selector("#planning td a:visible")
+        assert set(page.locator("#planning td a:visible").all_text_contents()) == set(NAMES)

@@ -41,6 +41,7 @@
     const target = kind ? notice : byId(location.hash.slice(1));
     if (places.has(entry)) return restore(places.get(entry));
     if (!target) return;
+    for (let fold = target; (fold = fold.parentElement.closest("details")); ) fold.open = true;
     if (kind) scrollTo(0, 0);
     else target.scrollIntoView();
     focusOn(target.querySelector("h2") ?? target);
@@ -90,7 +91,7 @@
     if (!link || event.ctrlKey || event.metaKey || event.shiftKey || event.altKey) return;
     event.preventDefault();
     leave(link);
-    history.pushState(null, "", link.href);
+    history.pushState(null, "", link.getAttribute("href"));
     route();
   });
   addEventListener("popstate", () => {
