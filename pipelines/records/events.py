@@ -1,13 +1,11 @@
 """The events that are current or booked, and the time for which each unit was reported on."""
 
-from collections.abc import Iterator
 
 import pandas as pd
 
 from pipelines.core.stage import Context, Given, private, published, side, stage
 from pipelines.records.features import declare_features
 from pipelines.records.observed.holes import RARE_CHANCE, find_unreported_months
-from pipelines.records.ordering import EVENT_ORDER, events_in_order
 from pipelines.records.stacking import size_stacked_deratings
 from schemas.deliveries import Notice, Quarantine
 from schemas.plans import Booking, BookingVersion, ExpectedEnd, LateReport
@@ -20,12 +18,14 @@ from schemas.timeline import (
     Unobserved,
 )
 
+_ORDER = "unit, start, state, lost_fraction, stated_end, component, place"
+
 
 @stage(
     reads=["event_records", "units", "capacities", "reports", "files", "unknown_states"],
     settings=["count_silence_as_service", "backtest_origins"],
     writes=[
-        published(Event),
+        published(Event, order_by=_ORDER),
         side(Quarantine, "impossible_rows"),
         side(Notice, "record_warnings"),
         published(SupersededEvent),
@@ -41,14 +41,14 @@ from schemas.timeline import (
         private(
             Event,
             "earlier_events",
-            order_by=EVENT_ORDER,
+            order_by=_ORDER,
             description="The events as past month ends knew them, of the units with late news.",
         ),
         side(EarlierVersion, "event_versions"),
         side(LateReport, order_by="all"),
     ],
 )
-def resolve_events(context: Context) -> Iterator[Given]:
+def resolve_events(context: Context) -> Given:
     """Let later deliveries supersede earlier ones, and turn every shape into intervals."""
     declare_features(context)
     context.script("supersede.sql")
@@ -56,13 +56,11 @@ def resolve_events(context: Context) -> Iterator[Given]:
     find_unreported_months(context)
     context.script("known_at.sql")
     _shape_events(context)
-    for part in events_in_order(context):
-        yield {"events": part}
     context.script("observed/reported.sql", rare_chance=RARE_CHANCE)
     context.script("observed/windows.sql")
     context.script("observed/silences.sql")
     context.script("observed/coverage.sql")
-    yield from _earlier_events(context)
+    return _earlier_events(context)
 
 
 def _shape_events(context: Context) -> None:
@@ -72,15 +70,15 @@ def _shape_events(context: Context) -> None:
         context.script(script)
 
 
-def _earlier_events(context: Context) -> Iterator[Given]:
+def _earlier_events(context: Context) -> Given:
     """Shapes the records that past month ends knew, by the same scripts in another schema."""
     context.script("late_news.sql")
     if not context.db.sql("from event_versions limit 1").fetchall():
-        yield {"earlier_events": pd.DataFrame()}
-        return
+        return {"earlier_events": pd.DataFrame()}
     db = context.db
     ((usual,),) = db.sql("select current_setting('search_path')").fetchall()
     db.execute("set search_path = ?", [f"earlier,{usual}"])
     _shape_events(context)
     db.execute("create table main.earlier_events as from events")
     db.execute("set search_path = ?", [usual])
+    return {}

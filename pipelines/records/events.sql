@@ -46,7 +46,7 @@ select
     coalesce(first_known_at, known_at_of(
         start, last_instant(shape, start, intervals."end"), reported_at, issued_at, month_end, reported_from, reported_until
     )) as known_at,
-    source_file, source_sheet, source_row, intervals."end" as stated_end, place, unit_number, delivery
+    source_file, source_sheet, source_row, intervals."end" as stated_end, place
 from intervals
 join arrivals using (feed, month, timezone)
 left join first_stated using (place)

@@ -1,7 +1,6 @@
 -- Which records still speak. Gives `current_records`, `superseded_events` and `impossible_rows`.
 create table known_units as
-select unit_key, unit, timezone, capacity_mw, dependable_mw, cutoff(timezone) as cutoff,
-    (row_number() over (order by unit) - 1)::integer as unit_number
+select unit_key, unit, timezone, capacity_mw, dependable_mw, cutoff(timezone) as cutoff
 from units;
 
 -- One number for a record, which grows with its place in the order of delivery.
@@ -24,7 +23,6 @@ create view sized as
 select
     r.* exclude (unit, timezone, capacity_mw),
     u.unit,
-    u.unit_number,
     u.timezone,
     u.cutoff,
     coalesce(r.capacity_mw, c.capacity_mw, u.capacity_mw) as capacity_mw,
