@@ -33,19 +33,19 @@ def explain_unit(home: Home, name: str, every_file: bool, with_parameters: bool)
         say(f"{unit['unit']} (fleet {unit['fleet']}{capacity}), as of {summary['last_day']}")
         for paragraph in paragraphs(summary, close):
             say(f"\n{textwrap.fill(paragraph, _WIDTH, break_on_hyphens=False)}")
-        _outlook(db)
+        _outlook(db, close.lately)
         _forecast(db)
         _model(db, with_parameters)
         _record(db)
         _sources(db, unit, every_file)
 
 
-def _outlook(db: DuckDBPyConnection) -> None:
+def _outlook(db: DuckDBPyConnection, lately: str) -> None:
     if rows_of(db, "from months limit 1"):
         say("\nOUTLOOK")
     _table(db, "months", "The coming months, with the EAF's 90% interval:")
     _table(db, "changes", "Why the coming month's forced loss differs from a month before:")
-    _table(db, "costs", "What cost it most in the last twelve months:")
+    _table(db, "costs", f"What cost it most in the {lately}:")
 
 
 def _forecast(db: DuckDBPyConnection) -> None:

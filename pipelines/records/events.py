@@ -1,6 +1,5 @@
 """The events that are current or booked, and the time for which each unit was reported on."""
 
-
 import pandas as pd
 
 from pipelines.core.stage import Context, Given, private, published, side, stage

@@ -33,6 +33,13 @@ class Close:
     as_of: date
     currency: str = ""
     label: str = ""
+    # How many of the last twelve months are on record.
+    months: int = 12
+
+    @property
+    def lately(self) -> str:
+        """Names the last twelve months, or as many of them as are on record."""
+        return "last month" if self.months == 1 else f"last {self.months} months"
 
     def sign(self, measure: str) -> str:
         """Gives the unit that a measure of loss is in."""
@@ -78,7 +85,14 @@ def create_figures(db: DuckDBPyConnection, as_of: date | None = None) -> Close:
     db.execute((_FOLDER / "figures.sql").read_text(encoding="utf-8"))
     settings = json.loads(text)
     assert as_of
-    return Close(as_of, settings.get("currency", ""), settings.get("report_label", ""))
+    ((months,),) = db.execute(
+        "select count(distinct month) from availability_monthly "
+        "where month between $1::date - interval 12 month and $1",
+        [as_of],
+    ).fetchall()
+    return Close(
+        as_of, settings.get("currency", ""), settings.get("report_label", ""), months or 12
+    )
 
 
 def create_causes(db: DuckDBPyConnection) -> str:

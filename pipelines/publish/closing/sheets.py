@@ -99,7 +99,7 @@ def write_causes(book: Book, db: DuckDBPyConnection, close: Close, ranked_by: st
     rows = rows_of(db, "from cause_ranks limit ?", _MOST_RANKED)
     book.listing(
         "Causes",
-        "The costliest causes of the last twelve months, outside planned work",
+        f"The costliest causes of the {close.lately}, outside planned work",
         f"At most {_MOST_RANKED} are listed. What is expected of a cause is its share of each "
         "fleet's forced loss over three years, times that fleet's forecast.",
         [
@@ -124,7 +124,7 @@ def write_causes(book: Book, db: DuckDBPyConnection, close: Close, ranked_by: st
 def write_unit_losses(book: Book, db: DuckDBPyConnection, close: Close, ranked_by: str) -> None:
     book.listing(
         "Losses by unit",
-        "The costliest units of the last twelve months, outside planned work",
+        f"The costliest units of the {close.lately}, outside planned work",
         f"At most {_MOST_RANKED} are listed. Lost output is what a unit would have produced. "
         "A wind or solar unit whose output is not known comes last.",
         [

@@ -158,7 +158,7 @@ class Summary:
         chart.set_y_axis({"reverse": True})
         chart.set_x_axis({"num_format": '[>=1000000]#,##0.0,,"M";#,##0', **_GRID})
         chart.set_legend({"none": True})
-        self._insert(chart, f"The last 12 months' causes: {heading}")
+        self._insert(chart, f"Causes in the {self._close.lately}: {heading}")
 
     def _insert(self, chart: Any, title: str) -> None:
         chart.set_title({"name": title, "name_font": {"size": 12}})

@@ -83,7 +83,7 @@ def unit_listing(units: Sequence[Row], close: Close) -> Listing:
         _tenths,
         lambda unit: "" if unit["eaf_year"] == year else f" for {unit['eaf_year']}",
     )
-    listing.add_numbers("EAF in the last 12 months (%)", "past_eaf_pct", _tenths)
+    listing.add_numbers(f"EAF in the {close.lately} (%)", "past_eaf_pct", _tenths)
     listing.add_numbers("EFORd in them (%)", "past_eford_pct", _hundredths)
     listing.add_numbers(
         "Rank in its fleet by EAF", "eaf_rank", figure, lambda unit: f" of {unit['peers']:,}"
@@ -91,7 +91,7 @@ def unit_listing(units: Sequence[Row], close: Close) -> Listing:
     return listing
 
 
-def plant_listing(plants: Sequence[Row]) -> Listing:
+def plant_listing(plants: Sequence[Row], close: Close) -> Listing:
     listing = Listing(plants, [])
     coming = f"{plants[0]['next_month']:%B}" if plants else ""
     listing.add_words("Fleet", "fleets")
@@ -99,9 +99,9 @@ def plant_listing(plants: Sequence[Row]) -> Listing:
     listing.add_numbers("Capacity (MW)", "capacity_mw", figure)
     listing.add_numbers("Down now (MW)", "down_mw", figure)
     listing.add_numbers(f"Forced loss expected in {coming} (MWh)", "forced_mwh", rough)
-    listing.add_numbers("EAF in the last 12 months (%)", "eaf_pct", _tenths)
+    listing.add_numbers(f"EAF in the {close.lately} (%)", "eaf_pct", _tenths)
     listing.add_numbers("Its fleet's EAF (%)", "fleet_eaf_pct", _tenths)
-    listing.add_numbers("EFORd in the last 12 months (%)", "eford_pct", _hundredths)
+    listing.add_numbers(f"EFORd in the {close.lately} (%)", "eford_pct", _hundredths)
     listing.add_numbers(
         "Rank among plants by EAF", "eaf_rank", figure, lambda plant: f" of {plant['peers']:,}"
     )

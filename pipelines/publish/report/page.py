@@ -93,7 +93,7 @@ def write_report(home: Home, label: str, notes: list[str]) -> Path:
             plots=partial(_plots, home),
             units=units,
             unit_listing=listing.result(),
-            plant_listing=plant_listing(plants),
+            plant_listing=plant_listing(plants, close),
             targets=TARGETS,
             close=close,
             ranked_by=ranked_by,

@@ -13,7 +13,7 @@ const plantView = {
         plant.forced_mwh !== null && `In ${monthName(plant.next_month, { year: "numeric" })}, expect it to lose ${rough(plant.forced_mwh)} MWh to forced outages and deratings.`,
       ),
       sentences(
-        plant.eaf !== null && `In the last twelve months its EAF was ${figure(plant.eaf, 1)}%, against ${figure(plant.fleet_eaf, 1)}% in its fleet.`,
+        plant.eaf !== null && `In the {{ close.lately }} its EAF was ${figure(plant.eaf, 1)}%, against ${figure(plant.fleet_eaf, 1)}% in its fleet.`,
         plant.rank && `By that it ranks ${figure(plant.rank)} of ${figure(plant.peers)} plants.`,
         plant.fleet_peers > 1 && plant.fleet_peers < plant.peers && plant.fleet_rank && `Among those of its fleet it ranks ${figure(plant.fleet_rank)} of ${figure(plant.fleet_peers)}.`,
         plant.eford !== null && `Its EFORd was ${hundredths(plant.eford)}%.`,
