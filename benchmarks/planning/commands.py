@@ -95,11 +95,11 @@ def requests(units: int, years: int, home: Path) -> Iterator[Row]:
     held_back = last.rename(home / last.name)
     first = _RUN("run", "--home", home, "--timings")
     held_back.rename(last)
-    scale = 0.93 * sum(unit.fuel.capacity_mw for unit in fleet) / _DEMO_MW
+    scale = 1.1 * sum(unit.fuel.capacity_mw for unit in fleet) / _DEMO_MW
     demand = pd.DataFrame(generate_planning.demand(random.Random(1)), columns=["time", "load"])
     coming = date(FIRST_YEAR + years, 1, 1)
     demand["time"] = pd.date_range(end=coming, periods=len(demand), freq="h") - timedelta(hours=1)
-    demand.assign(load=(demand["load"] * scale * 1.15).round()).to_csv(last / "d.csv", index=False)
+    demand.assign(load=(demand["load"] * scale).round()).to_csv(last / "d.csv", index=False)
     count = _write_requests([unit.name for unit in fleet], coming, home / "requests.csv")
     shutil.copy(home / "requests.csv", last)
     run = _RUN("run", "--home", home, "--timings")
@@ -107,7 +107,11 @@ def requests(units: int, years: int, home: Path) -> Iterator[Row]:
     plan = _frame(home, "from latest_overhaul_plan where status = 'placed'")
     case, gain = f"{count} requests among {units:,} synthetic units", plan.iloc[0]
     yield case, "placed", str(len(plan))
-    yield case, "MWh unserved by a planner's rule", f"{gain['rule_eue_mwh']:,.0f}"
+    yield (
+        case,
+        "MWh unserved by a planner's rule",
+        f"{gain['rule_eue_mwh']:,.0f}".replace("nan", "–"),
+    )
     yield case, "MWh unserved", f"{gain['plan_eue_mwh']:,.0f}"
     yield case, "seconds of the monthly run", f"{run.seconds:.1f}"
     yield case, "`plan --place`, as a share of that", f"{placing.seconds / run.seconds:.0%}"
@@ -118,7 +122,7 @@ def requests(units: int, years: int, home: Path) -> Iterator[Row]:
 
 
 def _write_requests(names: list[str], year: date, path: Path) -> int:
-    """Each has a window of 12 to 30 weeks, and four share a crew."""
+    """Each has a window of 12 to 30 weeks, and two share a crew."""
     rng = random.Random(2)
     chosen = rng.sample(names, min(200, len(names) // 2))
     with path.open("w", newline="", encoding="utf-8") as file:
@@ -127,5 +131,5 @@ def _write_requests(names: list[str], year: date, path: Path) -> int:
         for number, name in enumerate(chosen):
             earliest = year + timedelta(weeks=rng.randint(1, 26))
             latest = earliest + timedelta(weeks=rng.randint(12, 30))
-            writer.writerow([name, rng.randint(2, 6), earliest, latest, f"crew {number // 4}"])
+            writer.writerow([name, rng.randint(2, 6), earliest, latest, f"crew {number // 2}"])
     return len(chosen)

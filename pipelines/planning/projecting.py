@@ -35,16 +35,20 @@ class Projection:
 
     @classmethod
     def of(cls, basis: Basis) -> "Projection":
-        steps, bookings, edges = basis.steps, basis.bookings, _days(basis)
-        if len(bookings["unit"]) <= _FEW_BOOKINGS:
-            cuts = np.append(bookings["start"], bookings["end"]).round()
-            edges = np.union1d(edges, cuts[(cuts > steps[0]) & (cuts < steps[-1])])
+        """Without a demand only the weeks' means are wanted, and days are not told apart."""
+        steps, bookings, units = basis.steps, basis.bookings, basis.units
+        cuts = np.concatenate([units["since"], units["until"], basis.resized["since"]])
+        if basis.demand:
+            cuts = _days(basis)
+        if basis.demand and len(bookings["unit"]) <= _FEW_BOOKINGS:
+            cuts = np.append(cuts, np.round([bookings["start"], bookings["end"]]))
+        edges = np.union1d(steps, cuts[(cuts > steps[0]) & (cuts < steps[-1])])
         booked, reduced = _booked(basis, edges)
         return cls(basis, edges, booked, reduced, _unbooked(basis))
 
     def by_day(self) -> "Projection":
-        """Gives it with no day cut at a booking's start or end."""
-        if len(days := _days(self.basis)) == len(self.edges):
+        """Gives it with a period for each day."""
+        if np.array_equal(days := _days(self.basis), self.edges):
             return self
         booked, reduced = _booked(self.basis, days)
         return Projection(self.basis, days, booked, reduced, self._unbooked)

@@ -12,6 +12,8 @@ _CALL = 50_000
 _WORK_A_PAIR, _WORK_OF_ROUNDS = 1e6, 1e9
 _MOST_BRANCHED, _WORK_OF_BRANCHES = 7, 2e9
 _MOST_LIFTED = 5
+# So many jobs seldom need all rounds. They get them in passes, while a pass gains this share.
+_MANY_JOBS, _PASSES, _WORTH_A_PASS = 50, 10, 5e-4
 # A worse plan is kept with the chance exp(-loss / heat). These are shares of a job's mean cost.
 _FIRST_HEAT, _LAST_HEAT = 1, 0.03
 
@@ -30,8 +32,14 @@ class Search:
         """Gives the best plan that it finds, which is the best of all if the jobs are very few."""
         count, call = len(self._movable), _CALL + self._cost.work
         self._settle()
-        self._anneal(int(min(_WORK_A_PAIR * count * (count - 1), _WORK_OF_ROUNDS) / call))
-        self._settle()
+        rounds = int(min(_WORK_A_PAIR * count * (count - 1), _WORK_OF_ROUNDS) / call)
+        passes = _PASSES if count > _MANY_JOBS else 1
+        for _ in range(passes):
+            before = self.total
+            self._anneal(rounds // passes)
+            self._settle()
+            if self.total > before - _WORTH_A_PASS * abs(before):
+                break
         if 1 < count <= _MOST_BRANCHED:
             self._best, self._least = self.plan.copy(), self.total
             # A long lattice makes each call dear, and comes with many starts that differ little.
