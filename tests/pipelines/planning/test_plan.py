@@ -12,7 +12,9 @@ from filelock import FileLock
 from pipelines.core.inbox import files_under
 from tests.support.adequacy import EVENTS, coming_demand, demand_file
 from tests.support.command import invoke
+from tests.support.extracts import records
 from tests.support.homes import deliver, frame, make_home, one, refit, rows, table, tables
+from tests.support.odd_fleet import NAMES
 
 REQUESTS = "unit,weeks,earliest,latest,crew\n"
 
@@ -129,6 +131,26 @@ def test_a_proposal_is_a_booking_once_it_is_delivered(small_copy, tmp_path):
         found["forecast_adequacy"]["eue_mwh"].tolist()
     )
     assert weeks["eue_mwh"].sum() > weeks["eue_mwh_before"].sum()
+
+
+def test_with_every_unit_retired_all_demand_is_lost(small_home):
+    names = [*"ABCDEF", "New", "Farm"]
+    weeks = weeks_of(small_home, *(w for name in names for w in ("--retire", name, "2024-06-01")))
+    assert weeks["eue_mwh"].sum() == pytest.approx(coming_demand().sum())
+
+
+def test_without_a_demand_odd_names_are_placed_and_come_back_as_text(odd_home, tmp_path):
+    requests = pd.DataFrame({"unit": NAMES, "weeks": 6, "earliest": "2024-04-01"})
+    requests.assign(latest="2025-03-01").to_csv(tmp_path / "r.csv", index=False)
+    printed = invoke(
+        "plan", "--place", tmp_path / "r.csv", "--output", tmp_path, "--home", odd_home.root
+    )
+    assert "level the MW out" in printed and "With a demand" in printed
+    text = (tmp_path / "bookings.csv").read_bytes()
+    booked = records(text).sort_values("start")
+    assert set(booked["unit"]) == set(NAMES) and b"\n=" not in text
+    # Eight overhauls of six weeks fit in the year one after another.
+    assert (booked["start"].to_numpy()[1:] >= booked["end"].to_numpy()[:-1]).all()
 
 
 def test_a_storm_takes_the_shares_of_then_from_the_units_of_today(tmp_path):

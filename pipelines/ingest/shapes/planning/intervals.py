@@ -16,6 +16,7 @@ _HOUR, _DAY = pd.Timedelta(hours=1), pd.Timedelta(days=1)
 _MARKS = r"(?i)^he ?|(?<=\d) ?(?:dst|\*|x|[ab])$"
 _ENDING = re.compile(r"end(?:ing)?(?:utc|gmt|cet|local)?$|^he$")
 _MIDNIGHT_AT_END = r"(?:^|[ T])24:00"
+_AFTER_MIDNIGHT = r"[ T](?:0?[1-9]|[12]\d):\d\d"
 # Readings this far apart are peaks. So few with times of day are corrections of single hours.
 _PEAKS_APART, _LEAST_TIMED_PEAKS = pd.Timedelta(hours=12), 5
 _WEEKS_APART, _MOST_APART = pd.Timedelta(days=4), pd.Timedelta(days=10)
@@ -26,7 +27,11 @@ def intervals(rows: Rows, case: pd.Series) -> tuple[pd.Series, float]:
     for field in filter(rows.has, ("time", "time_clock")):
         rows.rewrite(field, rows.cells(field).str.replace(_MARKS, "", regex=True))
     zone = rows.match.zone("time") or rows.zone
-    if rows.has("half_hour"):
+    # Beside a whole time, a column of hours only repeats it.
+    is_whole = rows.cells("time").str.contains(_AFTER_MIDNIGHT).mean() > 0.5
+    if is_whole and rows.has("time_clock"):
+        rows.rewrite("time_clock", rows.constant("", "str"))
+    if rows.has("half_hour") and not is_whole:
         return _counted(rows, rows.count("half_hour", required=True) - 1, _HOUR / 2, zone), 0.5
     if _has_numbered_hours(rows):
         return _numbered_hours(rows, case, zone), 1.0
@@ -45,7 +50,9 @@ def _marks_end(rows: Rows, otherwise: bool) -> bool:
     stated = set(rows.cells("time_marks")) - {""}
     if not stated <= {"start"} and not stated <= {"end"}:
         raise Unreadable('time_marks must be either "start" or "end" for the whole table.')
-    title = word_key(rows.match.title("time_clock") or rows.match.title("time"))
+    title = word_key(
+        rows.match.title("time_clock" if (rows.cells("time_clock") != "").any() else "time")
+    )
     if stated or _ENDING.search(title):
         return stated != {"start"}
     return otherwise and "start" not in title and "begin" not in title

@@ -31,6 +31,7 @@ def is_unbroken(found, first, step="h"):
         lines("Date,HE,Load", "2024-07-15,HE {:02d}", range(1, 25)),
         lines("Date,Hour,Demand", "2024-07-15,{}", range(1, 25)),
         lines("Date,Hour,Demand", "2024-07-15,{}", range(24)),
+        lines("timestamp,hour,load", "2024-07-15 {0:02d}:00-05:00,7", range(24)),
         lines("Date,Time,Demand", "15.07.2024,{}:00", range(24)),
         lines("Date,Hour Ending,Demand", "2024-07-15,{:02d}00", range(1, 25)),
     ],
