@@ -38,11 +38,19 @@ select
     source_file, source_sheet, source_row,
     if(
         scopes is null,
-        printf('There is no %s "%s". Spell it as the register does.', coalesce(scope, 'unit, plant or fleet'), name),
+        printf(
+            'There is no %s "%s". %s', coalesce(scope, 'unit, plant or fleet'), name,
+            coalesce('Did you mean "' || nearest || '"?', 'Spell it as the register does.')
+        ),
         printf('"%s" is the name of a %s. Say which is meant, in a column scope.', name, scopes)
     ) as message
 from stated left join (
     select place, bool_and(is_clear) as is_clear, string_agg(scope, ' and of a ' order by scope) as scopes
     from matches group by place
 ) using (place)
+left join (
+    select unknown.key, arg_max(name, (jaro_winkler_similarity(unknown.key, subjects.key), name)) as nearest
+    from (select distinct key from stated anti join subjects using (key)) as unknown
+    join subjects on jaro_winkler_similarity(unknown.key, subjects.key) > 0.9 group by all
+) using (key)
 where is_clear is not true;

@@ -28,6 +28,8 @@ def print_close(db: DuckDBPyConnection, close: Close) -> None:
             f"(P50 {large(row['p50'])}, P90 {large(row['p90'])})."
             + (f" That leaves out {left_out}." if row["units_left_out"] else "")
         )
+        if row["measure"] == "cost" and not close.currency:
+            say('To name the money, set currency in relmodels.toml, as in currency = "EUR".')
 
 
 def _index(row: Row, name: str) -> str:

@@ -3,7 +3,9 @@
 import numpy as np
 import pytest
 
-from tests.support.homes import frame, make_home, one, table
+from benchmarks.record_totals import ORIGINS, shares_outside
+from pipelines.core.home import Home
+from tests.support.homes import frame, make_home, one, shared, table
 from tests.support.simulated import inbox, outages
 
 RATE, MEAN_REPAIR, UNITS = 1 / 1500, 40, 24
@@ -55,3 +57,10 @@ def test_a_backtest_is_set_against_what_was_then_lost(demo_home):
     assert one(demo_home, tested)["observed"] == pytest.approx(one(demo_home, lost))
     months = frame(demo_home, "from backtest_totals where scope = 'fleet' and period = 'month'")
     assert 0.04 <= (months.observed > months.p90).mean() <= 0.18
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("name", ORIGINS)
+def test_about_one_month_in_ten_of_a_real_fleet_lies_above_its_p90(name, tmp_path):
+    shares = shares_outside(shared(f"real/{name}"), Home(tmp_path))
+    assert 0.04 <= shares.above_p90["month"] <= 0.18

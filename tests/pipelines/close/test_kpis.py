@@ -24,7 +24,7 @@ old a,,2024,91,
 NORTH,,2024,,4
 coal,,2024,80,
 coal,fleet,2024,81,
-Nowhere,,2024,80,
+Nort,,2024,80,
 B,,2023,70,
 """
 
@@ -68,7 +68,7 @@ def test_a_target_goes_to_what_it_names_and_to_nothing_else(found):
     ]
     warnings = found["warnings"][found["warnings"].kind.str.endswith("target")]
     assert rows(warnings, "kind source_row") == ["ambiguous_target 5", "unknown_target 7"]
-    assert '"Nowhere"' in warnings.message.iloc[1]
+    assert '"Nort". Did you mean "North"?' in warnings.message.iloc[1]
 
 
 def test_a_bad_target_costs_its_row_and_says_why():
