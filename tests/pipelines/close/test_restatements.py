@@ -116,3 +116,15 @@ def test_a_correction_is_restated_once_and_a_past_vintage_keeps_it(home):
     assert frame(publish(home), "from latest_restatements").empty
     assert table(home, "restatements", "2024-06").equals(june)
     assert len(june)
+
+
+def test_the_rest_of_a_month_that_was_published_early_is_no_material_restatement(tmp_path):
+    def days(month, first, last, power):
+        lines = (f"{month}/{day}/2024 12:00:00 AM|A|{power}\n" for day in range(first, last + 1))
+        return "ReportDt|Unit|Power\n" + "".join(lines)
+
+    home = publish(make_home(tmp_path, {"2024-04/first.txt": days(4, 1, 15, 100)}))
+    deliver(home, {"2024-04/rest.txt": days(4, 16, 30, 0), "2024-05/may.txt": days(5, 1, 3, 100)})
+    found = table(home, "restatements").query("scope == 'unit'")
+    assert rows(found, "measure previous current material") == ["eaf_pct 100.0 50.0 False"]
+    assert "before its end" in found.reason.item()
