@@ -33,7 +33,7 @@ def _share_of_planning(run: Measured) -> str:
 
 
 def trip(real: Path, home: Path) -> Iterator[Row]:
-    """The trip is delivered as a log of one event, which begins a minute before the record ends."""
+    """The trip is delivered in the last report, and begins a minute before the record ends."""
     _RUN("init", home)
     _RUN("add", real / "ercot", real / "ercot-demand", "--home", home)
     _RUN("run", "--home", home)
@@ -62,14 +62,11 @@ def trip(real: Path, home: Path) -> Iterator[Row]:
 
 
 def _deliver_trip(home: Path, unit: str, now: pd.Timestamp) -> None:
-    """Adds a row to the last report, in a copy of its layout."""
-    import openpyxl
-
-    month = max(folder for folder in (home / "inbox").iterdir() if any(folder.glob("*.xlsx")))
-    last = max(month.glob("*.xlsx"))
-    book = openpyxl.load_workbook(last)
-    sheet = book.worksheets[1]
-    header = next(row for row in sheet.iter_rows() if row[1].value == "Resource Unit Code")
+    """Writes the last report again, with one more row."""
+    last = max(home.glob("inbox/*/*.xlsx"))
+    sheets = pd.read_excel(last, sheet_name=None, header=None, engine="calamine")
+    name, rows = list(sheets.items())[1]
+    header = rows.index[rows[1] == "Resource Unit Code"][0]
     own = _frame(home, "from units").set_index("unit").loc[unit]
     start = now.tz_localize("UTC").tz_convert(own["timezone"]).tz_localize(None)
     cells = {
@@ -81,10 +78,11 @@ def _deliver_trip(home: Path, unit: str, now: pd.Timestamp) -> None:
         "Available MW During Outage": 0,
         "Actual Outage Start": start - timedelta(minutes=1),
     }
-    sheet.insert_rows(header[0].row + 1)
-    for title in header:
-        sheet.cell(title.row + 1, title.column, cells.get(title.value))
-    book.save(last)
+    row = rows.loc[[header]].map(cells.get)
+    sheets[name] = pd.concat([rows[: header + 1], row, rows[header + 1 :]])
+    with pd.ExcelWriter(last, engine="xlsxwriter") as book:
+        for title, sheet in sheets.items():
+            sheet.to_excel(book, sheet_name=title, header=False, index=False)
 
 
 def requests(units: int, years: int, home: Path) -> Iterator[Row]:
@@ -95,7 +93,7 @@ def requests(units: int, years: int, home: Path) -> Iterator[Row]:
     held_back = last.rename(home / last.name)
     first = _RUN("run", "--home", home, "--timings")
     held_back.rename(last)
-    scale = 1.1 * sum(unit.fuel.capacity_mw for unit in fleet) / _DEMO_MW
+    scale = 1.07 * sum(unit.fuel.capacity_mw for unit in fleet) / _DEMO_MW
     demand = pd.DataFrame(generate_planning.demand(random.Random(1)), columns=["time", "load"])
     coming = date(FIRST_YEAR + years, 1, 1)
     demand["time"] = pd.date_range(end=coming, periods=len(demand), freq="h") - timedelta(hours=1)
@@ -122,7 +120,7 @@ def requests(units: int, years: int, home: Path) -> Iterator[Row]:
 
 
 def _write_requests(names: list[str], year: date, path: Path) -> int:
-    """Each has a window of 12 to 30 weeks, and two share a crew."""
+    """Each has a window of 12 to 30 weeks, and four share a crew."""
     rng = random.Random(2)
     chosen = rng.sample(names, min(200, len(names) // 2))
     with path.open("w", newline="", encoding="utf-8") as file:
@@ -131,5 +129,5 @@ def _write_requests(names: list[str], year: date, path: Path) -> int:
         for number, name in enumerate(chosen):
             earliest = year + timedelta(weeks=rng.randint(1, 26))
             latest = earliest + timedelta(weeks=rng.randint(12, 30))
-            writer.writerow([name, rng.randint(2, 6), earliest, latest, f"crew {number // 2}"])
+            writer.writerow([name, rng.randint(2, 6), earliest, latest, f"crew {number // 4}"])
     return len(chosen)

@@ -9,7 +9,7 @@ from relmodels.adequacy._placing.jobs import UNPLACED, Jobs
 # Effort is counted in numbers worked through, and not in seconds, so that plans are repeatable.
 # Any call costs as much as this many.
 _CALL = 50_000
-_WORK_A_PAIR, _WORK_OF_ROUNDS = 1e6, 1e9
+_WORK_A_PAIR, _WORK_OF_ROUNDS = 1e6, 6e8
 _MOST_BRANCHED, _WORK_OF_BRANCHES = 7, 2e9
 _MOST_LIFTED = 5
 # So many jobs seldom need all rounds. They get them in passes, while a pass gains this share.
