@@ -33,7 +33,7 @@ def goals(db: duckdb.DuckDBPyConnection, fleet: str) -> Iterator[list[str]]:
         ]
     if fleet in ("ERCOT", "ONS"):
         ((above,),) = db.execute(
-            "select avg(share_above_p90) from backtest_unavailable "
+            "select weighted_avg(share_above_p90, expected_mw) from backtest_unavailable "
             "where scope = 'all' and model = 'champion'"
         ).fetchall()
         ranges = ((0.03, 0.2), (0.08, 0.12))

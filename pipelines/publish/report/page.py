@@ -63,6 +63,8 @@ def write_report(home: Home, label: str, notes: list[str]) -> Path:
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         lstrip_blocks=True,
+        # Each template is rendered once, so folding its constants would only cost time.
+        optimized=False,
     )
     environment.filters |= {each.__name__: each for each in _FILTERS}
     path = home.report / "index.html"
