@@ -4,7 +4,7 @@ One file is replaced in one step, so `relmodels plan` can read it while a run is
 module and the others that the command needs do without pandas and pandera, which load slowly.
 """
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -35,6 +35,8 @@ class Basis:
     begins: np.datetime64
     zone: str
     steps: np.ndarray
+    # An event that starts before this hour is no booking: the month's end, or the present hour.
+    bookable_from: np.ndarray
     model: SemiMarkovOutlook | None
     # Each has a `name`, a `fleet`, a `capacity_mw` and the share of that which `counts`. It exists
     # `since` and `until` those hours. One that the model lacks is out for the share `usually_out`.
@@ -81,7 +83,8 @@ class Basis:
         if self.model:
             arrays |= {f"model.{name}": own for name, own in self.model.to_arrays().items()}
         arrays |= {"begins": np.array(str(self.begins)), "zone": np.array(self.zone)}
-        return pa.concat_tables(_rows(*each) for each in (arrays | {"steps": self.steps}).items())
+        arrays |= {"steps": self.steps, "bookable_from": self.bookable_from}
+        return pa.concat_tables(_rows(*each) for each in arrays.items())
 
     @classmethod
     def read(cls, path: Path) -> "Basis | None":
@@ -95,7 +98,7 @@ class Basis:
 
     @classmethod
     def _from_arrays(cls, arrays: Columns) -> "Basis":
-        given: dict[str, Any] = {field.name: {} for field in fields(cls)}
+        given: dict[str, Any] = {name: {} for name in (*_GROUPS, "model")}
         for name, array in arrays.items():
             group, _, part = name.partition(".")
             given[group] = given[group] | {part: array} if part else array

@@ -42,9 +42,11 @@ def gather_basis(context: Context) -> Given:
         )
     numbers = ("name", "fleet", "capacity_mw", "counts", "since", "until")
     of_new = _columns(context, "bookings_of_new_units")
+    ((zone, bookable_from),) = context.db.table("plan_clock").fetchall()
     basis = Basis(
         begins=np.datetime64(context.as_of, "s") + np.timedelta64(1, "D"),
-        zone=context.db.execute("select getvariable('zone')").fetchall()[0][0],
+        zone=zone,
+        bookable_from=np.array(bookable_from),
         steps=_steps(known.lead_hours if known else 0),
         model=known.once(fit_outlook).model if known else None,
         units={name: units[name].to_numpy() for name in numbers}

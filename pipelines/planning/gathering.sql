@@ -3,6 +3,8 @@ set variable zone = coalesce(
     (select timezone from units group by all order by count(*) desc, timezone limit 1), getvariable('timezone')
 );
 create macro ahead(clock) as (epoch(clock::timestamp) - epoch((getvariable('as_of') + 1)::timestamp)) / 3600;
+create table plan_clock as
+select getvariable('zone') as zone, ahead(to_local(cutoff(zone), zone)) as bookable_from;
 
 -- The units of the outlook come first. Others count if they are yet to come, or have an assumed rate
 -- in place of a record.

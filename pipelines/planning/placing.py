@@ -139,7 +139,7 @@ class _Rules:
         still_out = np.minimum.accumulate(self._projection.out[:, unit] > 0.5) & is_out_now
         crew = [r for r in self._booked if r.crew and name_key(r.crew) == name_key(request.crew)]
         return [
-            (days <= request.latest, "Its window has passed."),
+            ((days >= basis.bookable_from) & (days <= request.latest), "Its window has passed."),
             (
                 (days >= request.earliest) & (ends <= basis.steps[-1]),
                 f"It cannot end by {last}, where the outlook does.",

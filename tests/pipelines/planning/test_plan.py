@@ -181,3 +181,27 @@ def test_the_demo_has_a_risky_week_and_names_a_move_that_mends_it(demo_home):
     assert weeks["lolh_hours_before"][worst] > max(1, 3 * weeks["lolh_hours"][worst])
     assert weeks["eue_mwh"].sum() < weeks["eue_mwh_before"].sum() / 2
     assert set(frame(demo_home, "from overhaul_plan")["status"]) == {"placed"}
+
+
+def test_a_feed_that_stops_in_mid_month_is_assessed_from_then_and_takes_bookings(tmp_path):
+    days = pd.date_range("2024-11-01", "2024-12-20")
+    reports = "".join(f"{day:%m/%d/%Y}|Alder 1|100\n{day:%m/%d/%Y}|Birch 1|100\n" for day in days)
+    files = {
+        "2024-12/power.txt": "ReportDt|Unit|Power\n" + reports,
+        "2024-12/units.csv": "unit,capacity_mw\nAlder 1,100\nBirch 1,100\n",
+        # Demand is lowest in the rest of December, but that lies in the past by now.
+        "2024-12/d.csv": demand_file([10] * 24 * 14 + [150] * 8736, "2024-12-18"),
+        "2024-12/r.csv": REQUESTS + "Alder 1,1,2024-12-01,2025-02-01,\n",
+    }
+    home = make_home(tmp_path, files, "backtest_origins = 0")
+    before = tables(home, "forecast_adequacy", "overhaul_plan", "clock")
+    weeks = before["forecast_adequacy"]
+    assert (len(weeks), weeks["week"][0]) == (54, pd.Timestamp("2024-12-18"))
+    assert weeks["hours"][:2].sum() == before["clock"]["lead_hours"][0]
+    assert before["overhaul_plan"]["start"][0] >= pd.Timestamp("2025-01-01")
+    weeks_of(home, "--place", home.inbox / "2024-12/r.csv")
+    invoke("add", home.root / "plans/bookings.csv", "--home", home.root)
+    after = tables(home, "overhaul_plan", "clock")
+    assert (
+        after["clock"].equals(before["clock"]) and after["overhaul_plan"]["status"][0] == "booked"
+    )
