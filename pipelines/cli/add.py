@@ -29,7 +29,13 @@ _LISTED = 12
 _PROVISIONAL = ".undated"
 
 
-def add_files(home: Home, paths: Iterable[Path], month: str | None, replace: bool = False) -> None:
+def add_files(
+    home: Home,
+    paths: Iterable[Path],
+    month: str | None,
+    replace: bool = False,
+    most_named: int = _LISTED,
+) -> None:
     files = [file for path in paths for file in (files_under(path) if path.is_dir() else [path])]
     files = [file for file in files if not is_clutter(file.name)]
     if not files:
@@ -66,7 +72,7 @@ def add_files(home: Home, paths: Iterable[Path], month: str | None, replace: boo
             marker.writelines(f"{path.name}\n" for path in added if path)
         say(f"Nothing in the inbox has dates yet. These go under {newest} until something has.")
     new = sorted(path for path in added if path)
-    for path in new if len(new) <= _LISTED else ():
+    for path in new if len(new) <= most_named else ():
         say(path.relative_to(home.root).as_posix())
     span = " to ".join(dict.fromkeys((new[0].parent.name, new[-1].parent.name))) if new else ""
     known = (

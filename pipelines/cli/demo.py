@@ -39,10 +39,10 @@ def run_demo(folder: str | None) -> int:
             earlier = [
                 p for p in extracts if is_month(p.parent.name) and p.parent.name <= _MONTH_BEFORE
             ]
-            add_files(home, earlier, None, replace=True)
+            add_files(home, earlier, None, replace=True, most_named=0)
             _publish_month_before(home)
             extracts = [path for path in extracts if path not in earlier]
-        add_files(home, extracts, None, replace=True)
+        add_files(home, extracts, None, replace=True, most_named=0)
         # A run first lets new files settle, and by the end of this import they have.
         importlib.import_module("pipelines.orchestration.launch")
         return run_refit(home)

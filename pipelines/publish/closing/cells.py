@@ -11,6 +11,13 @@ BLUE, VERMILION, GREY = "#0072B2", "#D55E00", "#57606A"
 TEXT, WHOLE, TENTHS, HUNDREDTHS, MONTH = "@", "#,##0", "0.0", "0.00", "mmm yyyy"
 # A sheet has its title and a line of explanation above its headings.
 HEADING_ROW = 3
+_HEADING = {
+    "bold": True,
+    "font_color": "white",
+    "bg_color": BLUE,
+    "text_wrap": True,
+    "valign": "top",
+}
 _MISSED = {"font_color": "#9C0006", "bg_color": "#FFC7CE", "bold": True}
 _LONGEST_TEXT = 1000
 
@@ -63,23 +70,10 @@ class Book:
         lines = max(1 + len(column.heading) // max(column.width - 3, 1) for column in columns)
         sheet.set_row(top, 15 * lines + 3)
         for place, column in enumerate(columns):
-            side = "left" if column.form in (TEXT, MONTH) else "right"
-            heading = self.style(
-                bold=True,
-                font_color="white",
-                bg_color=BLUE,
-                text_wrap=True,
-                align=side,
-                valign="top",
-            )
-            write_cell(sheet, top, place, column.heading, heading)
-            look = {
-                "num_format": column.form,
-                "bottom": 1,
-                "bottom_color": "#D8DCE1",
-                "align": side,
-            }
-            look |= {"indent": 1} if place and side == "left" else {}
+            is_text = column.form in (TEXT, MONTH)
+            side = {"align": "left" if is_text else "right", "indent": int(is_text and place > 0)}
+            write_cell(sheet, top, place, column.heading, self.style(**_HEADING, **side))
+            look = {"num_format": column.form, "bottom": 1, "bottom_color": "#D8DCE1", **side}
             plain, marked = self.style(**look), self.style(**look, **_MISSED)
             for number, row in enumerate(rows, top + 1):
                 value = column.of(row)

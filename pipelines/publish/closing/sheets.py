@@ -182,6 +182,10 @@ def _subject() -> list[Column]:
     ]
 
 
+def _figure(row: Row) -> str:
+    return "Failures" if row["measure"] == "failures" else f"{INDICES[row['measure']]} (%)"
+
+
 def write_restatements(book: Book, db: DuckDBPyConnection, close: Close) -> None:
     rows = rows_of(db, "from restated limit ?", _MOST_LISTED)
     cut = f" These are the newest {len(rows):,}." if len(rows) == _MOST_LISTED else ""
@@ -193,7 +197,7 @@ def write_restatements(book: Book, db: DuckDBPyConnection, close: Close) -> None
         [
             *_subject(),
             Column("Month", "month", MONTH),
-            Column("Figure", lambda row: INDICES[row["measure"]], TEXT, 11),
+            Column("Figure", _figure, TEXT, 13),
             Column("As published", "previous", HUNDREDTHS),
             Column("Now", "current", HUNDREDTHS),
             Column("Why", "reason", TEXT, 48),

@@ -20,7 +20,7 @@ from pipelines.publish.closing.cells import (
     Column,
     filled,
 )
-from pipelines.publish.closing.figures import Close, restatement
+from pipelines.publish.closing.figures import Close, Row, restatement
 from pipelines.publish.closing.sheets import missed_targets, total_columns
 from pipelines.publish.exports import write_cell
 
@@ -124,9 +124,9 @@ class Summary:
             left_out = " and ".join(counted(*each) for each in counts if each[0])
             yield f"These figures leave out {left_out} that could not be read."
 
-    def chart_trend(self, columns: Sequence[Column], months: int) -> None:
-        """`columns` are those of the sheet Trend."""
-        chart, last = self._book.workbook.add_chart({"type": "line"}), HEADING_ROW + months
+    def chart_trend(self, columns: Sequence[Column], rows: Sequence[Row]) -> None:
+        """The columns and rows are those of the sheet Trend."""
+        chart, last = self._book.workbook.add_chart({"type": "line"}), HEADING_ROW + len(rows)
         lines = {"eaf_pct": {"color": BLUE}, "target_eaf_pct": {"color": GREY, "dash_type": "dash"}}
         for place, column in enumerate(columns):
             if column.value in lines:
@@ -139,7 +139,8 @@ class Summary:
                     }
                 )
         chart.set_x_axis({"text_axis": True, "num_format": "mmm yy"})
-        chart.set_y_axis({"num_format": "0", "max": 100, **_GRID})
+        lowest = min(min(row["eaf_pct"], row["target_eaf_pct"] or 100, 99) for row in rows)
+        chart.set_y_axis({"num_format": "0", "min": lowest // 10 * 10, "max": 100, **_GRID})
         chart.set_legend({"position": "bottom"})
         self._insert(chart, "EAF by month (%)")
 
@@ -168,7 +169,7 @@ class Summary:
         self._charts += 1
 
 
-def _missed(row: Any) -> str:
+def _missed(row: Row) -> str:
     among = f"{counted(row['with_target'], row['scope'])} with a target"
     if not row["missed"]:
         return f"Of {among}, none misses it for the year to date."

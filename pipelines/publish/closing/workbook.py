@@ -44,7 +44,7 @@ def write_close_workbook(db: DuckDBPyConnection, path: Path) -> None:
         for scope in ("fleet", "plant", "unit"):
             sheets.write_indices(book, db, close, scope)
         if len(trend := rows_of(db, "from trend")) > 1:
-            summary.chart_trend(sheets.write_trend(book, trend), len(trend))
+            summary.chart_trend(sheets.write_trend(book, trend), trend)
         if count := sheets.write_causes(book, db, close, ranked_by):
             summary.chart_causes(count, close.heading(ranked_by))
         sheets.write_unit_losses(book, db, close, ranked_by)
