@@ -17,7 +17,7 @@ OUTSIDE_ITS_CARD = """[...document.querySelectorAll('.answers section, .headline
         (part) => part.getBoundingClientRect().right > card.getBoundingClientRect().right))
     .map((card) => card.id)"""
 WITHOUT_A_DOWNLOAD = """[...document.querySelectorAll('table')]
-    .filter((table) => !table.closest('section, details').querySelector('.download'))
+    .filter((table) => !table.closest('section').querySelector('.download'))
     .map((table) => table.closest('section').id)"""
 
 
