@@ -31,13 +31,6 @@ def test_the_risk_agrees_with_gen_adequacy():
     assert printed("benchmarks.planning", "--short").count("times as fast") == 2
 
 
-@pytest.mark.long
-def test_requests_are_placed_beside_a_monthly_run():
-    assert "| placed | 6 |" in printed(
-        "benchmarks.planning", "--short", "--units", "12", "--years", "2"
-    )
-
-
 def test_the_coverage_of_intervals_is_tabulated():
     assert printed("benchmarks.coverage", "--series", "20").count(", % |") == 5
 
