@@ -27,6 +27,8 @@ def create_scores(db: DuckDBPyConnection) -> None:
 def gain(score: Mapping[str, Any]) -> str:
     """Words a row of headline_scores, as in "45% less error than"."""
     skill = score["best_skill"]
+    if skill is None:
+        return "more error than"
     if skill < -1:
         return "over twice the error of"
     return f"{share(abs(skill))} {'less' if skill >= 0 else 'more'} error than"

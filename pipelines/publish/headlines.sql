@@ -19,7 +19,8 @@ where loss.metric = getvariable('metrics')[place];
 -- The champion's, at the horizon that a planner asks about first.
 create temp view headline_scores as
 with nearest as (
-    from judged_scores where model = 'champion' and best_skill is not null
+    -- There is no skill against a rule that made no error, and that must not hide the horizon.
+    from judged_scores where model = 'champion' and coalesce(best_skill, fair_skill) is not null
     qualify row_number() over (
         partition by target order by abs(horizon_hours - if(target = 'return', 168, 720)), horizon_hours
     ) = 1

@@ -77,9 +77,14 @@ def test_the_record_leads_with_the_skill_against_the_best_simple_rule(opened, de
         (('forced_loss', 730, 'mse'), ('return', 168, 'brier'), ('outage', 720, 'log_loss'))""",
     ).set_index("target")
     with opened(demo_home) as page:
-        said = [text.split("%")[0] for text in page.locator("#record li b").all_inner_texts()[:3]]
-        skills = scores.best_skill[["forced_loss", "return", "outage"]]
-        assert list(map(float, said)) == pytest.approx(list(100 * skills.abs()), abs=0.5)
+        said = page.locator("#record li b").all_inner_texts()[:3]
+        for text, target in zip(said, ["forced_loss", "return", "outage"], strict=True):
+            own = scores.loc[target]
+            assert ("less" in text) == (own.score <= own.best_baseline_score)
+            if own.best_baseline_score:
+                assert float(text.split("%")[0]) == pytest.approx(
+                    100 * abs(own.best_skill), abs=0.5
+                )
         assert "over 24 months" in page.inner_text("#record li")
 
 
