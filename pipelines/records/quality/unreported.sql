@@ -142,9 +142,13 @@ with ends as (
     select feed, to_utc(ends.month + interval 1 month, ends.timezone) as month_end, unnest([start, "end"]) as instant
     from event_records join ends using (feed)
     where coalesce("end", start) > ends.month - interval 11 month and start < month_end and state <> 'withdrawn'
+), gaps as (
+    select feed, month_end, max(instant) as last_at, instant::date as day, day - lag(day) over (partition by feed order by day) as gap
+    from days where instant between month_end - interval 1 year and month_end - interval 1 second group by feed, month_end, day
 ), rhythm as (
-    select feed, month_end, max(instant) as last_at, count(distinct instant::date) as busy_days, max(instant)::date - min(instant)::date + 2 as days
-    from days where instant between month_end - interval 1 year and month_end - interval 1 second group by all
+    -- A gap of four weeks is a missing month, and no habit of the source's.
+    select feed, month_end, max(last_at) as last_at, count(*) as busy_days, max(day) - min(day) + 2 as days, max(gap) filter (gap < 28) as longest_gap
+    from gaps group by all
 )
 select 'early_stop' as kind, source_file,
     printf(
@@ -152,5 +156,6 @@ select 'early_stop' as kind, source_file,
         feed, to_local(last_at, timezone)::date::varchar, strftime(month, '%Y-%m')
     ) as message
 from rhythm join ends using (feed)
-where month_end <= cutoff(timezone) and busy_days >= 10 and 2 * busy_days > days
+where month_end <= cutoff(timezone) and busy_days >= 10 and 2 * busy_days > days and month_end::date - last_at::date > longest_gap + 1
+    and source_file not in (select source_file from implausible where kind = 'small_month' and source_file is not null)
     and pow(1 - least(busy_days / days, 0.9), length_of(last_at, month_end) / 86400e6) < 1 / 20000;
