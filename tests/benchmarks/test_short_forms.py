@@ -10,6 +10,7 @@ import pytest
 
 from benchmarks.released_tests import run_released_tests
 from benchmarks.same_results import differences
+from pipelines.backtests.metrics import OF_TARGET
 from tests.support.homes import UNITS, make_home
 from tests.support.installing import ROOT
 
@@ -56,7 +57,7 @@ def test_a_change_in_a_published_figure_is_found_and_rounding_is_not(odd_home, t
 
 def test_the_record_of_a_home_has_every_target(demo_home):
     tables = printed("benchmarks.record", "--home", demo_home.root)
-    assert tables.count("| **champion** |") == 6
+    assert [target for target in OF_TARGET if f"### This home, {target}:" not in tables] == []
     assert "| This home | independent |" in tables and "| This home | all | champion |" in tables
 
 
