@@ -4,6 +4,7 @@ import importlib
 import inspect
 import sys
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, TypeAlias
 
 import pandas as pd
@@ -57,6 +58,7 @@ class Schema(pa.DataFrameModel):
         return " ".join(inspect.cleandoc(cls.__doc__ or "").split())
 
     @classmethod
+    @cache
     def table_columns(cls) -> list[Column]:
         """The key's columns first and the source's last, whichever class declares them."""
         key = cls.table_key()

@@ -71,6 +71,8 @@ def _shape_events(context: Context) -> None:
 
 def _earlier_events(context: Context) -> Given:
     """Shapes the records that past month ends knew, by the same scripts in another schema."""
+    if not context.db.sql("from revised_or_late limit 1").fetchall():
+        return dict.fromkeys(("event_versions", "earlier_events", "late_reports"), pd.DataFrame())
     context.script("late_news.sql")
     if not context.db.sql("from event_versions limit 1").fetchall():
         return {"earlier_events": pd.DataFrame()}

@@ -141,7 +141,7 @@ create macro is_wind_or_sun(fuel) as coalesce(regexp_matches(
     || '|vítr|větrn\pL+|solární|vte|fve|вэс|сэс|ветер|ветро\pL+|солн\pL+)(\PL|$)|风电|风力|光伏|太阳能'
 ), false);
 
-create view units as
+create table units as
 with merged as (
     select
         unit_key,

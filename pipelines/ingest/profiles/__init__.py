@@ -1,5 +1,6 @@
 """The built-in source profiles, as TOML files beside this one, and the loading of a user's."""
 
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ from pipelines.ingest.shapes import SHAPES
 from pipelines.ingest.tables.profile import Profile
 
 BUILT_IN = Path(__file__).parent
+_BUILT_IN_FILES = {path.stem: path for path in sorted(BUILT_IN.glob("*.toml"))}
 _MERGED_TABLES = (
     "columns",
     "column_units",
@@ -27,34 +29,41 @@ _MERGED_TABLES = (
 
 def load_profiles(folder: Path | None) -> dict[str, Profile]:
     """The built-in profiles, and the user's, which replace those of the same name."""
-    built_in = {path.stem: path for path in sorted(BUILT_IN.glob("*.toml"))}
     own = {
         path.stem: path
         for path in (sorted(folder.glob("*.toml")) if folder else [])
         if not path.name.startswith((".", "~"))
     }
+    return _built_in_profiles() | {name: _profile(path, own) for name, path in own.items()}
 
-    def values_of(path: Path, trail: tuple[Path, ...] = ()) -> dict[str, Any]:
-        values = read_toml(path)
-        parent = values.pop("extends", None)
-        if parent is None:
-            return values
-        known = built_in if path.parent == BUILT_IN or parent == path.stem else built_in | own
-        if str(parent) not in known or known[parent] in (*trail, path):
-            hint = suggestion(str(parent), known)
-            raise UserError(f'{path}: it cannot extend the profile "{parent}".{hint}')
-        inherited = values_of(known[parent], (*trail, path))
-        for table in _MERGED_TABLES:
-            if isinstance(values.get(table), dict):
-                values[table] = inherited.get(table, {}) | values[table]
-        return inherited | values
 
-    profiles = {}
-    for name, path in (built_in | own).items():
-        identity = {"name": name, "built_in": name not in own}
-        profiles[name] = build(Profile, values_of(path) | identity, path)
-        _check(profiles[name], path)
-    return profiles
+@cache
+def _built_in_profiles() -> dict[str, Profile]:
+    return {name: _profile(path, {}) for name, path in _BUILT_IN_FILES.items()}
+
+
+def _profile(path: Path, own: dict[str, Path]) -> Profile:
+    identity = {"name": path.stem, "built_in": path.stem not in own}
+    profile = build(Profile, _values_of(path, own) | identity, path)
+    _check(profile, path)
+    return profile
+
+
+def _values_of(path: Path, own: dict[str, Path], trail: tuple[Path, ...] = ()) -> dict[str, Any]:
+    """Gives a file's values, over those of the profile that it extends."""
+    values = read_toml(path)
+    parent = values.pop("extends", None)
+    if parent is None:
+        return values
+    known = _BUILT_IN_FILES | ({} if path.parent == BUILT_IN or parent == path.stem else own)
+    if str(parent) not in known or known[parent] in (*trail, path):
+        hint = suggestion(str(parent), known)
+        raise UserError(f'{path}: it cannot extend the profile "{parent}".{hint}')
+    inherited = _values_of(known[parent], own, (*trail, path))
+    for table in _MERGED_TABLES:
+        if isinstance(values.get(table), dict):
+            values[table] = inherited.get(table, {}) | values[table]
+    return inherited | values
 
 
 def _check(profile: Profile, place: Path) -> None:

@@ -5,6 +5,7 @@ from functools import cache, partial
 
 import pandas as pd
 from pandera.errors import SchemaErrors
+from pandera.pandas import DataFrameSchema
 
 from pipelines.core.store.validation import validating
 from pipelines.ingest.records.rows import Rows
@@ -36,9 +37,11 @@ def completed(rows: Rows, records: pd.DataFrame, schema: type[Schema]) -> pd.Dat
 
 def reject_invalid(rows: Rows, records: pd.DataFrame, schema: type[Schema]) -> None:
     records = records if rows.accepted.all() else records[rows.accepted]
+    optional = (column.name for column in schema.table_columns() if column.nullable)
+    rules = _rules(schema, tuple(name for name in optional if not records[name].count()))
     try:
         with validating():
-            schema.validate(records, lazy=True)
+            rules.validate(records, lazy=True)
     except SchemaErrors as errors:
         cases = errors.failure_cases
         if cases["index"].isna().any():
@@ -57,3 +60,9 @@ def reject_invalid(rows: Rows, records: pd.DataFrame, schema: type[Schema]) -> N
                 rule = f"{_WORDING[name]} {bound}" if name in _WORDING else f"fails {check}"
                 value = ', but is "{value}"' if rows.has(column) else ""
                 rows.reject(failed, f"{{field}} {rule}{value}", column)
+
+
+@cache
+def _rules(schema: type[Schema], empty: tuple[str, ...]) -> DataFrameSchema:
+    """An optional column without a value breaks no rule, and most files have twenty such."""
+    return schema.to_schema().remove_columns(list(empty))
