@@ -58,7 +58,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(cluster, tmp_path
         run.result()
     done = client.run_on_scheduler(lambda dask_scheduler: list(dask_scheduler.task_prefixes))
     assert len(client.scheduler_info()["workers"]) == 1
-    assert {"read_loaded", "fit", "forecast"} <= set(done)
+    assert {"read_loaded", "fit", "compute"} <= set(done)
     assert_same(contents(home), contents(refit(fleet(tmp_path / "local"))))
 
 
