@@ -16,8 +16,8 @@ def nearest_of(matches: list[Match]) -> Match | None:
     likely = [m for m in matches if _is_likely(m, has_clocks((id(m.grid), m.header_index)))]
     closest = max(map(closeness, likely), default=0)
     leaders = [match for match in likely if closeness(match) == closest]
-    # A unit and a year without a target are far more often a record than a table of targets.
-    leaders = [match for match in leaders if match.shape.name != "targets"] or leaders
+    # A unit and a year without a figure are far more often a record than targets or prices.
+    leaders = [m for m in leaders if m.shape.name not in ("targets", "prices")] or leaders
     if len({_kind(match) for match in leaders}) != 1:
         return None
     return max(leaders, key=lambda match: match.profile.name == "events")

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from tests.support.command import relmodels
-from tests.support.homes import deliver, make_home, query, rows, table, tables
+from tests.support.homes import deliver, make_home, query, rows, table, tables, with_profile
 
 HEADER = "unit,start,end,state\n"
 UNITS = "unit,fleet,capacity_mw,observed_from\n" + "".join(
@@ -38,9 +38,9 @@ def test_each_row_is_known_by_the_rule_of_its_kind(tmp_path):
         "A,2024-04-01,2024-04-09,planned,\n"
         "B,2024-05-01,2024-05-09,planned,2024-02-10\n"
     )
-    found = tables(
-        make_home(tmp_path, ordinary(2) | {"2024-02/news.csv": news}), "events", "bookings"
-    )
+    home = make_home(tmp_path, ordinary(2) | {"2024-02/news.csv": news})
+    profile = 'extends = "events"\nfiles = "news*"\n[columns]\nissued_at = "issued_at"\n'
+    found = tables(with_profile(home, profile), "events", "bookings")
     events = found["events"][found["events"].source_file.str.endswith("news.csv")]
     assert rows(events, "unit known_at") == [
         "A 2024-02-20",
