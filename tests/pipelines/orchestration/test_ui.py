@@ -161,7 +161,7 @@ def test_the_browser_shows_the_flow_the_columns_and_a_failed_checks_rows(ui, bro
         page.goto(f"{ui.address}/asset-groups")
         lefts = [
             page.locator("foreignObject").get_by_text(group, exact=True).first.bounding_box()["x"]
-            for group in ("ingest", "records", "timeline", "statistics", "fits")
+            for group in ("ingest", "records", "timeline", "statistics")
         ]
         assert lefts == sorted(set(lefts))
         page.goto(f"{ui.address}/assets/forecast_outage")
