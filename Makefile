@@ -4,7 +4,7 @@ BIN := .venv/$(SCRIPTS)
 # The folder with the real fleets' records, and the commit that this checkout is set beside.
 REAL ?= ../shared/real
 AGAINST ?= 7b83c30
-QUICK := tests/relmodels tests/schemas tests/test_public_surface.py
+QUICK := tests/relmodels tests/test_layout.py tests/test_public_surface.py
 
 # Without cached bytecode, each of the tests' commands would compile the project again.
 unexport PYTHONDONTWRITEBYTECODE
@@ -17,7 +17,7 @@ demo: .venv/product
 test: .venv/installed
 	$(BIN)/python -m pytest -n 2 --dist loadgroup
 
-# The library, the schemas and the list of public names.
+# The library, the layout and the list of public names.
 test-quick: .venv/installed
 	$(BIN)/python -m pytest -n 2 --dist loadgroup $(QUICK)
 
