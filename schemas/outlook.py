@@ -123,7 +123,16 @@ class DeratingForecast(_UnderWay):
     lost_fraction: Number = fraction("Share of capacity lost.")
 
 
-class UnavailableForecast(Vintage):
+class _MegawattsOut(Vintage):
+    scope: Text = text("all, fleet or plant.", isin=SCOPES)
+    name: Text = text('The fleet, the plant, or "all".')
+    capacity_mw: Number = unavailable("Capacity that has not retired.")
+    booked_mw: Number = unavailable("Mean MW in bookings, as they are written.")
+    expected_mw: Number = unavailable("Mean MW unavailable, booked or not.")
+    p90_mw: Number = unavailable("The level that one hour in ten is expected to exceed.")
+
+
+class UnavailableForecast(_MegawattsOut):
     """One row per scope and each of the 52 coming weeks: MW unavailable for any reason.
 
     Only active units with a capacity count. Percentiles of different rows must not be added.
@@ -133,18 +142,12 @@ class UnavailableForecast(Vintage):
         name = "forecast_unavailable"
         unique = ["as_of", "scope", "name", "week"]
 
-    scope: Text = text("all, fleet or plant.", isin=SCOPES)
-    name: Text = text('The fleet, the plant, or "all".')
     week: Date = date("First of its seven days. The first week begins the day after as_of.")
-    capacity_mw: Number = unavailable("Capacity that has not retired.")
-    booked_mw: Number = unavailable("Mean MW in bookings, as they are written.")
-    expected_mw: Number = unavailable("Mean MW unavailable, booked or not.")
-    p90_mw: Number = unavailable("The level that one hour in ten is expected to exceed.")
     p99_mw: Number = unavailable("The level that one hour in a hundred is expected to exceed.")
     note: Text = text("Why its percentiles are widened.", nullable=True)
 
 
-class DailyForecast(Vintage):
+class DailyForecast(_MegawattsOut):
     """One row per scope and each of the 31 days from now: MW unavailable for any reason.
 
     Only active units with a capacity count. Percentiles of different rows must not be added.
@@ -154,13 +157,7 @@ class DailyForecast(Vintage):
         name = "forecast_daily"
         unique = ["as_of", "scope", "name", "day"]
 
-    scope: Text = text("all, fleet or plant.", isin=SCOPES)
-    name: Text = text('The fleet, the plant, or "all".')
     day: Date = date("The local day. Of the first, only the hours after now count.")
-    capacity_mw: Number = unavailable("Capacity that has not retired.")
-    booked_mw: Number = unavailable("Mean MW in bookings, as they are written.")
-    expected_mw: Number = unavailable("Mean MW unavailable, booked or not.")
-    p90_mw: Number = unavailable("The level that one hour in ten is expected to exceed.")
 
 
 class AdequacyUnit(_Rates):

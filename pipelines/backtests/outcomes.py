@@ -111,7 +111,8 @@ def _after_origins(
     due = hours_of(np.arange(first, known.origin + 1))
     whole = counted & (known.grid("period_hours", first) >= _OBSERVED_SHARE * due)
     running = np.where(whole, [whole, *grids], 0).cumsum(axis=-1)
-    ends, months = cases.origins - first + ahead, 0 * ahead + 1 if last_month_alone else ahead
+    ends = cases.origins - first + ahead
+    months = np.ones_like(ahead) if last_month_alone else ahead
     since, until = (np.minimum(at, known.origin - first) for at in (ends - months, ends))
     totals = running[:, cases.ids, until] - running[:, cases.ids, since]
     return np.where(totals[0] == months, totals[1:], np.nan)

@@ -4,6 +4,7 @@ import numpy as np
 
 from pipelines.core.arrays.groups import Floats
 from pipelines.forecasters.semi_markov import FORCED
+from pipelines.history.calendar import MONTH_HOURS
 from pipelines.history.known import KnownHistory
 from relmodels import totals
 from relmodels.outlook import Outlook
@@ -36,7 +37,7 @@ def forced_losses(
     """
     units = known.units.iloc[known.active]
     levels = [np.zeros(len(units), dtype=int), units["fleet_id"], units["plant_id"]]
-    months = max(round((ends - begins) / 730), 1)
+    months = max(round((ends - begins) / MONTH_HOURS), 1)
     shared = totals.fit_shared_factors(known.once(_past_losses), months, levels)
     first, end = (int(at) for at in projected.edges.searchsorted([begins - 1e-6, ends - 1e-6]))
     return totals.period_losses(projected, first, end, streams=FORCED, shared=shared)

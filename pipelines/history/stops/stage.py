@@ -46,12 +46,9 @@ def gather_stops(context: Context) -> Iterator[Given]:
 
 def _with_earlier(versions: AsKnownThen, name: str, rows: pa.Table) -> pa.Table:
     """Gives the stops or the estimates of all versions, in order of start."""
-    today, earlier = (
-        versions.today(rows),
-        versions.earlier(name.removeprefix("history_"), rows.schema),
-    )
-    if today is rows:
+    if (today := versions.today(rows)) is rows:
         return rows
+    earlier = versions.earlier(name.removeprefix("history_"), rows.schema)
     place = rows.schema.get_field_index("stop")
     numbers = pc.add(earlier["stop"], pa.scalar(_FIRST_EARLIER_STOP, pa.int32()))
     both = pa.concat_tables([today, earlier.set_column(place, rows.field(place), numbers)])
