@@ -23,6 +23,7 @@ from pipelines.backtests.unavailable import (
     coming_month,
     coming_weeks,
     unavailable_rows,
+    with_tested_losses,
 )
 from pipelines.core.stage import Context, Given, private, published, stage
 from pipelines.forecasters.outlook.parts import loss_part_rows, loss_parts
@@ -59,11 +60,13 @@ from schemas.losses import LossParts
             description="The parts of the forced loss that last month's end would have forecast.",
         ),
     ],
+    is_long=True,
 )
 def backtest_models(context: Context) -> Iterator[Given]:
     """Refit every rival at each past month end, and choose each fleet's champion."""
     history = KnownHistory.read(context)
-    if history.months.empty:
+    months = context.arrays("history_months", ["month"])["month"]
+    if not len(months):
         context.notes.append("No events were delivered, so no forecast of failures is tested.")
         context.union("backtest_predictions", ["eaf_predictions"])
         context.union("model_choices", ["eaf_choices"])
@@ -71,7 +74,7 @@ def backtest_models(context: Context) -> Iterator[Given]:
         return
     as_of, count = history.origin, context.settings.backtest_origins
     window = min(count, WINDOW_ORIGINS)
-    begins = int(max(history.units["first_month"].min(), history.months["month"].min()))
+    begins = int(max(history.units["first_month"].min(), months.min()))
     tested = range(max(as_of - count, begins), as_of)
     # The champion of the first tested origin needs a record of its own.
     fitted = range(max(tested.start - window, begins), as_of)
@@ -93,11 +96,11 @@ def backtest_models(context: Context) -> Iterator[Given]:
         for rows in _predictions(target, history, record[name].within(tested), champions):
             yield {"backtest_predictions": rows}
     losses, counts = (record[name].within(tested) for name in ("forced_loss", "outage_count"))
-    months, later = (Cases.of(history, results[name]) for name in ("next_month", "later_months"))
-    if len(months):
-        chosen = loss_champions(months, losses, champions)
+    first, later = (Cases.of(history, results.pop(n)) for n in ("next_month", "later_months"))
+    if len(first):
+        chosen = loss_champions(first, losses, champions)
         for rows in chain(
-            next_month_rows(history, months, chosen, counts, champions),
+            next_month_rows(history, first, chosen, counts, champions),
             later_month_rows(history, later, chosen),
         ):
             yield {"backtest_predictions": rows}
@@ -105,13 +108,13 @@ def backtest_models(context: Context) -> Iterator[Given]:
 
     choices = context.frame("from eaf_choices").to_dict("records")
     choices += [row for target in TARGETS.values() for row in champions.rows(target)]
-    false_share = context.settings.alert_false_share
+    false_share, lately = context.settings.alert_false_share, with_tested_losses(history, tested)
     yield {
         "model_choices": pd.DataFrame(choices).assign(as_of=context.as_of),
         "alerts": find_alerts(history, record["outage_count"], champions, false_share),
-        "backtest_unavailable": unavailable_rows(history, results["coming_weeks"], FIRST_WEEKS),
-        "backtest_later_weeks": unavailable_rows(history, results["coming_weeks"], LATER_WEEKS),
-        "backtest_capacity": capacity_rows(history, results["coming_month"]),
+        "backtest_unavailable": unavailable_rows(lately, results["coming_weeks"], FIRST_WEEKS),
+        "backtest_later_weeks": unavailable_rows(lately, results["coming_weeks"], LATER_WEEKS),
+        "backtest_capacity": capacity_rows(lately, results["coming_month"]),
         "backtest_totals": total_rows(history, results["coming_totals"]),
         "earlier_loss_parts": loss_part_rows(
             history.at(as_of - 1), results["loss_parts"][as_of - 1]

@@ -5,6 +5,7 @@ from functools import partial
 
 from pipelines.core.stage import Context
 from pipelines.core.store.sealed import digest
+from pipelines.core.workers import threaded
 from pipelines.forecasters.protocol import Arrays
 from pipelines.history.calendar import first_days
 from pipelines.history.known import KnownHistory
@@ -47,18 +48,19 @@ def at_origins(
     """
     results: dict[str, dict[int, Arrays]] = {name: {} for name in wanted}
     missing: dict[int, dict[str, Work]] = {}
-    for name, (work, origins) in wanted.items():
-        for origin in origins:
-            recalled = cache.recall(name, history.at(origin))
-            results[name][origin] = recalled or {}
-            if recalled is None:
-                missing.setdefault(origin, {})[name] = work
+    places = [(name, origin) for name, (_, origins) in wanted.items() for origin in origins]
+    past = {origin: history.at(origin) for _, origin in places}
+    recalled = threaded(lambda place: cache.recall(place[0], past[place[1]]), places)
+    for (name, origin), kept in zip(places, recalled, strict=True):
+        results[name][origin] = kept or {}
+        if kept is None:
+            missing.setdefault(origin, {})[name] = wanted[name][0]
     jobs = sorted(missing.items())
     shards = [jobs[start::_MOST_SHARDS] for start in range(min(len(jobs), _MOST_SHARDS))]
     compute = partial(_compute, history.at(history.origin))
     for computed in context.workers.map(compute, shards, len(history.units) < _FEW_UNITS):
         for name, origin, result in computed:
-            cache.remember(name, result, history.at(origin))
+            cache.remember(name, result, past[origin])
             results[name][origin] = result
     return results
 

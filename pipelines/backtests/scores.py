@@ -99,20 +99,29 @@ def _score(
 def _best_rule(target: str, rows: dict[str, Scored]) -> str:
     """Gives the simple rule with the least loss beside the baseline's, on the cases of both."""
 
+    metric = OF_TARGET[target][0]
+
     def relative_loss(rule: str) -> float:
-        own = _against(rows[rule], rows[BASELINES[target]]).get(OF_TARGET[target][0])
-        return own["score"] / max(own["baseline_score"], 1e-300) if own else np.inf
+        own, baseline = _on_shared_cases(rows[rule], rows[BASELINES[target]])
+        if not len(own.cases["case"]):
+            return np.inf
+        return own.measures[metric] / max(baseline.measures[metric], 1e-300)
 
     return min((rule for rule in SIMPLE_RULES[target] if rule in rows), key=relative_loss)
 
 
+def _on_shared_cases(own: Scored, baseline: Scored) -> tuple[Scored, Scored]:
+    if np.array_equal(own.cases["case"], baseline.cases["case"]):
+        return own, baseline
+    places = pd.Index(baseline.cases["case"]).get_indexer(own.cases["case"])
+    return own.only(places >= 0), baseline.only(places[places >= 0])
+
+
 def _against(own: Scored, baseline: Scored) -> dict[str, dict[str, float]]:
     """Gives each metric's figures, on the cases that both forecast."""
-    if not np.array_equal(own.cases["case"], baseline.cases["case"]):
-        places = pd.Index(baseline.cases["case"]).get_indexer(own.cases["case"])
-        if not (both := places >= 0).any():
-            return {}
-        own, baseline = own.only(both), baseline.only(places[both])
+    own, baseline = _on_shared_cases(own, baseline)
+    if not len(own.cases["case"]):
+        return {}
     # If every outage ended in time, a baseline that is always sure has no loss to divide by.
     telling = own.target != "return" or np.ptp(own.cases["observed"]) > 0
     return {

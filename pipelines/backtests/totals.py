@@ -1,10 +1,12 @@
 """The totals of forced loss that were forecast at each origin, beside what was then lost."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 
+from pipelines.core.arrays.columns import stacked
+from pipelines.core.arrays.groups import Floats, Integers
 from pipelines.forecasters.outlook.megawatts import scopes
 from pipelines.forecasters.outlook.totals import forced_losses, forced_mwh
 from pipelines.forecasters.protocol import Arrays
@@ -49,28 +51,29 @@ def total_rows(history: KnownHistory, by_origin: Mapping[int, Arrays]) -> pd.Dat
     seen = np.where(np.isnan(lost), 0, history.grid("period_hours", first) * capacity)
     whole = hours_of(np.arange(first, history.origin + 1)) * capacity
     by_month = np.array([np.nan_to_num(lost), seen, whole])
+    groups = {
+        scope: np.unique(names, return_inverse=True)
+        for scope, names in scopes(history.units, with_plants=True).items()
+    }
     rows = []
     for origin, forecast in made.items():
         ids = history.at(origin).numbers[forecast["id"]]
-        namings = scopes(history.units.iloc[ids], with_plants=True)
+        ahead = by_month[:, ids, origin + 1 - first :][..., : max(_MONTHS.values())].cumsum(axis=2)
         for (period, months), figures in zip(_MONTHS.items(), forecast["figures"], strict=True):
             if origin + months <= history.origin:
-                own = by_month[:, ids, origin + 1 - first :][..., :months].sum(axis=2)
-                groups = _outcomes(namings, own).assign(**dict(zip(_FIGURES, figures, strict=True)))
-                rows.append(groups.assign(origin=last_days(origin)[()], period=period))
-    tested = pd.concat(rows)
+                columns = stacked(_outcomes(groups, ids, ahead[..., months - 1]))
+                key = {"origin": last_days(origin), "period": np.array(period, object)}
+                rows.append(columns | dict(zip(_FIGURES, figures, strict=True)) | key)
+    tested = pd.DataFrame(stacked(rows))
     return tested[tested["seen"] >= _LEAST_OBSERVED * tested["whole"]]
 
 
-def _outcomes(namings: Mapping[str, np.ndarray], of_units: np.ndarray) -> pd.DataFrame:
+def _outcomes(
+    groups: Mapping[str, tuple[np.ndarray, Integers]], ids: Integers, of_units: Floats
+) -> Iterator[Arrays]:
     """Adds up the units' loss, their observed MWh and all their MWh, in the groups' order."""
-    parts: dict[str, list[np.ndarray]] = {}
-    for scope, names in namings.items():
-        labels, group = np.unique(names, return_inverse=True)
-        sums = (np.bincount(group, values) for values in of_units)
+    for scope, (labels, group) in groups.items():
+        own = np.flatnonzero((np.bincount(group[ids], minlength=len(labels)) > 0) & (labels != ""))
+        sums = (np.bincount(group[ids], values)[own] for values in of_units)
         columns = dict(zip(("observed", "seen", "whole"), sums, strict=True))
-        for name, values in (
-            columns | {"name": labels, "scope": np.full(len(labels), scope)}
-        ).items():
-            parts.setdefault(name, []).append(values[labels != ""])
-    return pd.DataFrame({name: np.concatenate(own) for name, own in parts.items()})
+        yield columns | {"name": labels[own].astype(object), "scope": np.array(scope, object)}

@@ -1,12 +1,13 @@
 """The forced loss of each coming period in all, at every scope, in MWh and in money."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from pipelines.budget.months import Months, budget_months
+from pipelines.core.arrays.columns import stacked
 from pipelines.core.stage import Context, Given, published, stage
 from pipelines.core.workers import threaded
 from pipelines.fits.outlook import READS, with_stored_fit
@@ -43,7 +44,7 @@ def add_up_losses(context: Context) -> Given:
     # In December, next year is the next twelve months.
     spans = list(dict.fromkeys(periods.values()))
     made = threaded(
-        lambda span: pd.DataFrame(_joined(_of_period(known, months, span, groups))), spans
+        lambda span: pd.DataFrame(stacked(_of_period(known, months, span, groups))), spans
     )
     rows = dict(zip(spans, made, strict=True))
     return {
@@ -51,11 +52,6 @@ def add_up_losses(context: Context) -> Given:
             rows[span].assign(period=name) for name, span in periods.items()
         )
     }
-
-
-def _joined(parts: Iterable[Arrays]) -> Arrays:
-    listed = list(parts)
-    return {name: np.concatenate([part[name] for part in listed]) for name in listed[0]}
 
 
 @dataclass(frozen=True)
@@ -94,9 +90,7 @@ def _of_period(
             to_date, units = groups.sums(past), groups.sums(counted)
             figures = _to_come(losses, known.active, groups, mean, most)
             columns = {name: to_date + figures[name] for name in ("mean", *_PERCENTILES)} | {
-                "scope": np.full(len(units), groups.scope, dtype=object),
                 "name": groups.names,
-                "measure": np.full(len(units), measure, dtype=object),
                 "chance_of_none": np.where(to_date > 0, 0, figures["chance_of_none"]),
                 "to_date": to_date,
                 "units": units,
@@ -104,7 +98,8 @@ def _of_period(
                 "output_basis": _basis(groups, months.basis, counted & (measure != "forced_mwh")),
             }
             listed = (units > 0) & (groups.names != "")
-            yield {name: values[listed] for name, values in columns.items()}
+            key = {"scope": np.array(groups.scope, object), "measure": np.array(measure, object)}
+            yield key | {name: values[listed] for name, values in columns.items()}
 
 
 def _to_come(

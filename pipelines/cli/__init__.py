@@ -11,6 +11,7 @@ from typing import Any
 import click
 
 from pipelines.cli.failures import explained
+from pipelines.cli.memory import reuse_memory
 from pipelines.cli.plan.options import Question, plan_options
 from pipelines.core.home import HOME_VARIABLE, Home
 
@@ -28,6 +29,7 @@ def commands() -> None:
 def main() -> None:
     # Shards already have a thread each, and numpy's own threads would fight them for the cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    reuse_memory()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")

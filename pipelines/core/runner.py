@@ -2,6 +2,7 @@
 
 import inspect
 import tempfile
+import threading
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -63,7 +64,7 @@ class StageRunner:
         self.graph, self.inputs, self.workers = graph, inputs, workers
         self._store, self._given = Tables(inputs.store / "tables"), given or {}
         self._current: dict[str, Outcome] = {}
-        self._sources = dict(sources or {})
+        self._sources, self._opening = dict(sources or {}), threading.Lock()
         self._shared: dict[tuple[str, ...], Any] = {}
         self._connections = Connections(inputs)
 
@@ -75,11 +76,16 @@ class StageRunner:
         outcome = (None if force else self._stored(stage)) or self._work(stage)
         if not outcome.faults:
             self._current[stage.name] = outcome
-        later = self.graph.stages[self.graph.stages.index(stage) + 1 :]
+        later = [each for each in self.graph.stages if each.name not in self._current]
         for tables in list(self._shared):
             if not any(set(tables) <= set(each.reads) for each in later):
-                del self._shared[tables]
+                self._shared.pop(tables, None)
         return outcome
+
+    def is_ready(self, stage: Stage) -> bool:
+        """Tells whether the tables that it reads are known to be current."""
+        writers = (self.graph.stage_of[table].name for table in self.graph.made_for(stage))
+        return all(writer in self._current for writer in writers)
 
     def stale(self, tables: Iterable[str]) -> list[Stage]:
         """Gives the stages behind these tables that are not known to be current, in order."""
@@ -129,8 +135,7 @@ class StageRunner:
 
     def _stored(self, stage: Stage) -> Outcome | None:
         if stage.name not in self._current:
-            writers = (self.graph.stage_of[table].name for table in self.graph.made_for(stage))
-            if not all(writer in self._current for writer in writers):
+            if not self.is_ready(stage):
                 return None
             if (sealed := self._store.find(stage.name, self._key(stage))) is None:
                 return None
@@ -156,8 +161,10 @@ class StageRunner:
         return {name: getattr(self.inputs.settings, name) for name in stage.settings}
 
     def _source(self, stage: Stage) -> Source | None:
-        if stage.source and stage.name not in self._sources:
-            self._sources[stage.name] = stage.source(self.inputs)
+        # Opening a source may mend the archive, which two stages must not do at once.
+        with self._opening:
+            if stage.source and stage.name not in self._sources:
+                self._sources[stage.name] = stage.source(self.inputs)
         return self._sources.get(stage.name)
 
     def _work(self, stage: Stage) -> Outcome:
@@ -196,7 +203,7 @@ class StageRunner:
                 if count is None:
                     count = self._write(db, output, frames.pop(name, None))
                 if count and not output.verbatim:
-                    validated[name] = validator.submit(faults_in, db.cursor(), path, output.schema)
+                    validated[name] = validator.submit(faults_in, path, output.schema)
                 tables[name] = StoredTable(count, checksum_of(path), self._check(db, output, count))
         faults = {name: breaches for name, job in validated.items() if (breaches := job.result())}
         if not faults:

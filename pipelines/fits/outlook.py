@@ -36,7 +36,7 @@ def fit_outlook(context: Context) -> Given:
 
 def with_stored_fit(context: Context) -> KnownHistory:
     """Gives the history of as_of, in which the outlook is already fitted. The stage has READS."""
-    history = _live_history(context)
+    history = context.shared(READS, _live_history).supposing()
     model = SemiMarkovOutlook.from_arrays(_arrays(context.table("outlook_fit")))
     history.results[semi_markov.fit_outlook] = semi_markov.FittedOutlook.of(history, model)
     return history

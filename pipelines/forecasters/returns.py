@@ -10,6 +10,7 @@ from pipelines.core.arrays.groups import Floats
 from pipelines.forecasters.protocol import Periods, Rivals, long_rows
 from pipelines.forecasters.semi_markov import fit_outlook
 from pipelines.history.known import KnownHistory
+from pipelines.history.versions import kept
 from relmodels.outlook import KINDS
 
 RETURN_HOURS = (24, 168, 720)
@@ -72,7 +73,7 @@ def mean_lengths(known: KnownHistory) -> Floats:
     In a fleet without one it is that of all fleets, and failing those the stop's own age.
     """
     stops, under_way = known.recent.stops, known.under_way
-    done = stops[stops["ended"] & ~stops["is_open"]]
+    done = kept(stops[["id", "kind", "start", "end"]], stops["ended"] & ~stops["is_open"])
     hours, fleets = done["end"] - done["start"], known.of_units("fleet_id", done)
     own = hours.groupby(fleets * len(KINDS) + done["kind"]).mean()
     own = (known.of_units("fleet_id", under_way) * len(KINDS) + under_way["kind"]).map(own)

@@ -11,6 +11,7 @@ from pipelines.core.arrays.groups import Flags, Floats, Integers, bounds, change
 from pipelines.core.cached import cached_property
 from pipelines.core.stage import Context
 from pipelines.core.store.sealed import digest
+from pipelines.core.workers import threaded
 from pipelines.history.calendar import midnights, month_number
 from pipelines.history.recent import RecentStops
 from pipelines.history.versions import Versions, kept
@@ -43,22 +44,27 @@ class KnownHistory:
     _versions: Mapping[str, Versions]
     # What `once` has computed, by function.
     results: dict[Callable[..., Any], Any] = field(default_factory=dict, init=False)
+    # The row of `months` behind each cell of a `grid`, or -1, by the grid's first month.
+    _cells: dict[int, Integers] = field(default_factory=dict, init=False)
 
     @classmethod
     def read(cls, context: Context) -> "KnownHistory":
-        """Gives what is known at as_of."""
-        return context.shared(READS, cls._read)
+        """Gives what is known at as_of. The stages share its tables, but not what they cut."""
+        return replace(context.shared(READS, cls._read))
 
     @classmethod
     def _read(cls, context: Context) -> "KnownHistory":
         units = context.table("history_units").to_pandas()
         hashes = pd.util.hash_pandas_object(units.drop(columns="id"), index=False).to_numpy()
         first = units["first_month"].to_numpy()
+        versions = threaded(
+            lambda name: Versions.of(context.table(f"history_{name}"), first, hashes), _VERSIONED
+        )
         return cls(
             month_number(context.as_of),
             {name: getattr(context.settings, name) for name in SETTINGS},
             units,
-            {n: Versions.of(context.table(f"history_{n}"), first, hashes) for n in _VERSIONED},
+            dict(zip(_VERSIONED, versions, strict=True)),
         )
 
     def at(self, origin: int) -> "KnownHistory":
@@ -149,11 +155,15 @@ class KnownHistory:
 
     def grid(self, column: str, first: int, empty: float = 0) -> Floats:
         """Gives a column of `months` as [unit, month], from the month `first` to the origin."""
-        month = self.months["month"].to_numpy()
-        rows = np.flatnonzero(month >= first)
-        grid = np.full((len(self.units), self.origin + 1 - first), float(empty))
-        values = np.nan_to_num(self.months[column].to_numpy()[rows].astype(float), nan=empty)
-        grid[self.months["id"].to_numpy()[rows], month[rows] - first] = values
+        if first not in self._cells:
+            ids, month = (self.months[name].to_numpy() for name in ("id", "month"))
+            rows = np.full((len(self.units), self.origin + 1 - first), -1)
+            own = np.flatnonzero(month >= first)
+            rows[ids[own], month[own] - first] = own
+            self._cells[first] = rows
+        rows, values = self._cells[first], self.months[column].to_numpy()
+        grid = (values if len(values) else np.zeros(1)).take(rows).astype(float, copy=False)
+        grid[(rows < 0) | np.isnan(grid)] = empty
         return grid
 
     def latest(self, column: str) -> Floats:

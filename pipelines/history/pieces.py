@@ -1,6 +1,5 @@
 """Each unit's months, and its runs cut at their ends. No row depends on a later month."""
 
-from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -52,12 +51,7 @@ def cut_at_month_ends(context: Context, calendar: Calendar) -> dict[str, pa.Tabl
     context.script(Path(__file__).with_name("numbering.sql"))
     blocks = by_blocks(context, partial(_cut, calendar), "units_with_ids", **_READ)
     months, pieces = zip(*blocks, strict=True)
-    return {"history_months": in_order_of_unit(months), "history_pieces": in_order_of_unit(pieces)}
-
-
-def in_order_of_unit(parts: Sequence[pa.Table]) -> pa.Table:
-    whole = pa.concat_tables(parts)
-    return whole.take(whole["id"].to_numpy().argsort(kind="stable"))
+    return {"history_months": pa.concat_tables(months), "history_pieces": pa.concat_tables(pieces)}
 
 
 def _cut(

@@ -7,7 +7,6 @@ import pandas as pd
 import pyarrow as pa
 
 from pipelines.core.arrays.groups import Flags
-from pipelines.core.cached import cached_property
 
 # These only number things, and change when a unit or a stop is added elsewhere.
 _NUMBERING = ("id", "stop")
@@ -21,13 +20,18 @@ class Versions:
     known_from: np.ndarray
     known_until: np.ndarray
     unit_hashes: np.ndarray
+    # The months at which the digest changes, and its values before, between and after them.
+    _digests: tuple[np.ndarray, np.ndarray]
 
     @classmethod
     def of(cls, table: pa.Table, first_months: np.ndarray, unit_hashes: np.ndarray) -> "Versions":
         """No row is known before the first month of its unit."""
         columns = {name: table[name].to_numpy() for name in table.column_names}
         first = np.maximum(columns.pop("known_from"), first_months[columns["id"]])
-        return cls(columns, first, np.maximum(columns.pop("known_until"), first), unit_hashes)
+        until = np.maximum(columns.pop("known_until"), first)
+        facts = {name: values for name, values in columns.items() if name not in _NUMBERING}
+        digests = _running_digest(facts | {"unit": unit_hashes[columns["id"]]}, first, until)
+        return cls(columns, first, until, unit_hashes, digests)
 
     def at(self, origin: int) -> dict[str, np.ndarray]:
         """Gives the rows that stood at the end of this month."""
@@ -39,21 +43,21 @@ class Versions:
 
     def digest(self, origin: int) -> int:
         """It covers every cell that `at` gives, without the cost of cutting the table."""
-        months, sums = self._running_digest
+        months, sums = self._digests
         return int(sums[months.searchsorted(origin, "right")])
 
-    @cached_property
-    def _running_digest(self) -> tuple[np.ndarray, np.ndarray]:
-        """Each row's hash is added when it becomes known, and taken off when it stands no more."""
-        facts = {name: values for name, values in self.columns.items() if name not in _NUMBERING}
-        facts["unit"] = self.unit_hashes[self.columns["id"]]
-        hashes = pd.util.hash_pandas_object(pd.DataFrame(facts, copy=False), index=False).to_numpy()
-        added, removed = (
-            pd.Series(signed).groupby(months).sum()
-            for signed, months in ((hashes, self.known_from), (-hashes, self.known_until))
-        )
-        changes = pd.concat([added, removed]).sort_index()
-        return changes.index.to_numpy(), np.append(np.uint64(0), changes.to_numpy().cumsum())
+
+def _running_digest(
+    facts: dict[str, np.ndarray], known_from: np.ndarray, known_until: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each row's hash is added when it becomes known, and taken off when it stands no more."""
+    hashes = pd.util.hash_pandas_object(pd.DataFrame(facts, copy=False), index=False).to_numpy()
+    added, removed = (
+        pd.Series(signed).groupby(months).sum()
+        for signed, months in ((hashes, known_from), (-hashes, known_until))
+    )
+    changes = pd.concat([added, removed]).sort_index()
+    return changes.index.to_numpy(), np.append(np.uint64(0), changes.to_numpy().cumsum())
 
 
 def kept(rows: pd.DataFrame, wanted: Flags | pd.Series) -> pd.DataFrame:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.sparse import csr_array
 
 from relmodels._arguments import non_negative, whole
 from relmodels._batch import Batch, Floats, Ints
@@ -54,10 +55,10 @@ def fit_shared_factors(
         groups.append(np.unique(groups[-1] * len(past) + own, return_inverse=True)[1])
     groups.append(np.arange(len(past)))
     record, length = max(int(seen.any(axis=0).sum()), 1), whole("months", months, least=1)
+    both = (past - usual).cumsum(axis=1), usual.cumsum(axis=1)
+    running = [[_by_group(own, group) for own in both] for group in groups[1:-1]] + [list(both)]
     # The record's own mean is off by as much as a period of its length would be.
-    spells, level = (
-        _variances(past - usual, usual, groups, span, record) for span in (length, record)
-    )
+    spells, level = (_variances(running, groups, span, record) for span in (length, record))
     return tuple(
         SharedFactor(group, np.minimum(spell + doubt, _MOST_VARIANCE))
         for group, spell, doubt in zip(groups[1:-1], spells, level, strict=True)
@@ -65,16 +66,21 @@ def fit_shared_factors(
 
 
 def _variances(
-    excess: Floats, usual: Floats, groups: list[Ints], months: int, record: int
+    running: list[list[Floats]], groups: list[Ints], months: int, record: int
 ) -> list[Floats]:
-    """Gives each unit's variance at each level, less that of the levels above it."""
+    """Gives each unit's variance at each level, less that of the levels above it.
+
+    `running` has each level's running totals of the excess and of the usual loss: [group, month].
+    """
     # Longer periods than a third of the record cannot be compared, so they are reached by scaling.
     span = max(min(months, record // 3), 1)
     prior = _USUAL_VARIANCE * span**-_USUAL_FADING
     periods = record / span - 1
-    excess, usual = (_moving_sums(values, span) for values in (excess, usual))
-    squares = [[_squares(values, group) for values in (excess, usual)] for group in groups[1:]]
-    variances, above = [], np.zeros(len(excess))
+    squares = [
+        [_squares(totals, span, group) for totals in level]
+        for level, group in zip(running, groups[1:], strict=True)
+    ]
+    variances, above = [], np.zeros(len(groups[0]))
     for depth, group in enumerate(groups[1:-1]):
         # Small groups tell little each, so those within one wider group share an estimate.
         is_small = np.bincount(group)[group] < 10
@@ -98,13 +104,12 @@ def _variances(
     return [variance * fading for variance in variances]
 
 
-def _moving_sums(values: Floats, span: int) -> Floats:
-    running = np.pad(values.cumsum(axis=1), ((0, 0), (1, 0)))
-    return running[:, span:] - running[:, :-span]
+def _by_group(values: Floats, group: Ints) -> Floats:
+    return csr_array((np.ones(len(group)), (group, np.arange(len(group))))) @ values
 
 
-def _squares(values: Floats, group: Ints) -> Floats:
-    """Gives the sum over time of each group's squared total, shared out evenly among its units."""
-    sizes = np.bincount(group)
-    totals = np.add.reduceat(values[group.argsort(kind="stable")], sizes.cumsum() - sizes)
-    return (np.einsum("gt,gt->g", totals, totals) / sizes)[group]
+def _squares(running: Floats, span: int, group: Ints) -> Floats:
+    """Adds up each group's squared total of every `span`, and shares that out among its units."""
+    later = running[:, span:] - running[:, :-span]
+    squares = running[:, span - 1] ** 2 + np.einsum("gt,gt->g", later, later)
+    return (squares / np.bincount(group))[group]

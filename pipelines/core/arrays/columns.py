@@ -1,6 +1,6 @@
 """Long tables from numpy, with their text as codes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -34,6 +34,14 @@ def coded(names: Sequence[str] | pa.Array, codes: ArrayLike) -> pa.DictionaryArr
 def taken(column: pa.Array, places: np.ndarray) -> pa.Array:
     """The cells at these places. A negative place gives an empty one."""
     return column.take(_unless(places < 0, places))
+
+
+def stacked(parts: Iterable[Mapping[str, Any]]) -> dict[str, np.ndarray]:
+    """Joins the columns that the first part has. A single value stands for all of a part's rows."""
+    listed = list(parts)
+    names = list(listed[0]) if listed else []
+    whole = [np.broadcast_arrays(*(part[name] for name in names)) for part in listed]
+    return dict(zip(names, map(np.concatenate, zip(*whole, strict=True)), strict=True))
 
 
 @cache

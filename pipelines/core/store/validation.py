@@ -5,22 +5,23 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
-from itertools import islice
 from pathlib import Path
 
 import duckdb
+import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.parquet as pq
 from pandera.config import ValidationDepth, config_context
 from pandera.errors import SchemaErrors
 from pandera.pandas import DataFrameSchema
 
-from pipelines.core.store.parquet import scan_of, stored_parts
+from pipelines.core.store.parquet import scan_of
 from pipelines.core.store.published import quoted
 from schemas.base import Schema
 
 _FAULTS_SHOWN = 10
-_ROW_GROUPS_A_PART = 8
+_ROWS_AT_ONCE, _ROWS_A_PART = 100_000, 500_000
 _PANDAS_TYPES = {
     pa.int64(): pd.Int64Dtype(),
     pa.int32(): pd.Int32Dtype(),
@@ -37,39 +38,47 @@ def validating() -> Iterator[None]:
         yield
 
 
-def faults_in(db: duckdb.DuckDBPyConnection, path: Path, schema: type[Schema]) -> list[str]:
+def faults_in(path: Path, schema: type[Schema]) -> list[str]:
     """Gives the table's first few breaches of its schema, each with its row's key and source."""
-    faults, groups = [], stored_parts(path)
-    for part in iter(lambda: list(islice(groups, _ROW_GROUPS_A_PART)), []):
-        table = pa.concat_tables(part)
-        texts = tuple(field.name for field in table.schema if pa.types.is_dictionary(field.type))
-        faults += _breaches(table, schema, _rules_for_a_part(schema, texts))
-    columns = schema.to_schema().columns
-    for key in filter(None, [schema.table_key(), *([n] for n, c in columns.items() if c.unique)]):
-        # A repeat may lie in another part, so DuckDB gathers the rows that pandera must compare.
-        hashed, rows = f"hash({', '.join(map(quoted, key))})", scan_of(path)
-        repeated = f"select {hashed} {rows} group by all having count(*) > 1 limit {_FAULTS_SHOWN}"
-        if hashes := [own for (own,) in db.execute(repeated).fetchall()]:
-            table = db.sql(f"{rows} where {hashed} in {tuple(hashes)}").to_arrow_table()
-            faults += _breaches(table, schema, schema.to_schema())
+    faults = []
+    with pq.ParquetFile(path, pre_buffer=False) as file:
+        is_whole = file.metadata.num_rows <= _ROWS_AT_ONCE
+        parts = [file.read()] if is_whole else file.iter_batches(_ROWS_A_PART, use_threads=False)
+        for part in parts:
+            faults += _breaches(part, schema, _rules(schema, is_whole))
+    for rows in () if is_whole else _repeats(path, schema):
+        faults += _breaches(rows, schema, _rules(schema, True))
     return list(dict.fromkeys(faults))[:_FAULTS_SHOWN]
 
 
+def _repeats(path: Path, schema: type[Schema]) -> Iterator[pa.Table]:
+    """Gathers the rows that may share a key, from all parts, for pandera to compare."""
+    alone = ([name] for name, column in schema.to_schema().columns.items() if column.unique)
+    for key in filter(None, [schema.table_key(), *alone]):
+        with duckdb.connect() as db:
+            hashed, rows = f"hash({', '.join(map(quoted, key))})", scan_of(path)
+            hashes = db.sql(f"select {hashed} as hashed {rows}").fetchnumpy()["hashed"]
+            hashes.sort()
+            if len(repeated := np.unique(hashes[1:][hashes[1:] == hashes[:-1]])):
+                wanted = tuple(repeated[:_FAULTS_SHOWN].tolist())
+                yield db.sql(f"{rows} where {hashed} in {wanted}").to_arrow_table()
+
+
 @cache
-def _rules_for_a_part(schema: type[Schema], texts: tuple[str, ...]) -> DataFrameSchema:
-    """Columns that are stored as text stay categories, which spares a string for each cell."""
+def _rules(schema: type[Schema], with_key: bool) -> DataFrameSchema:
     rules = copy.deepcopy(schema.to_schema())
-    rules.unique = None
+    if not with_key:
+        rules.unique = None
     for column in schema.table_columns():
-        if column.name in texts and column.sql_type == "VARCHAR":
-            rules.columns[column.name].dtype = "category"
-        elif column.sql_type in ("DATE", "TIMESTAMP"):
+        if column.sql_type in ("DATE", "TIMESTAMP"):
             # pandera's own nanoseconds end in 2262, and an open end is stored as a later day.
             rules.columns[column.name].dtype = None
     return rules
 
 
-def _breaches(table: pa.Table, schema: type[Schema], rules: DataFrameSchema) -> list[str]:
+def _breaches(
+    table: pa.Table | pa.RecordBatch, schema: type[Schema], rules: DataFrameSchema
+) -> list[str]:
     frame = table.to_pandas(date_as_object=False, types_mapper=_PANDAS_TYPES.get, split_blocks=True)
     try:
         with validating():

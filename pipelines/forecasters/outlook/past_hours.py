@@ -28,7 +28,8 @@ class Sampling:
         owner[ids] = group
         losses = {name: values.to_numpy() for name, values in known.losses.items()}
         hours = self.hours(begins, ends)
-        rows = np.flatnonzero((losses["end_hour"] > begins) & (losses["first_hour"] < ends))
+        within = (losses["end_hour"] > begins) & (losses["first_hour"] < ends)
+        rows = np.flatnonzero(within & (losses[self.share] > 0))
         rows = rows[owner[losses["id"][rows]] >= 0]
         units, width = losses["id"][rows], len(hours) + 1
         lost = losses[self.share][rows] - (losses[self.less][rows] if self.less else 0)

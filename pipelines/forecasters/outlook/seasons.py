@@ -21,8 +21,9 @@ _PRIOR_SPREAD, _PRIOR_SEASONS = 0.25, 4
 
 def months_on_record(known: KnownHistory, ids: Integers, group: Integers) -> Floats:
     """Gives each group the length of its units' longest record, up to MONTHS_NEEDED."""
+    observed = known.grid("period_hours", known.origin + 1 - MONTHS_NEEDED)[ids] > 0
     months = np.zeros(group.max() + 1)
-    np.maximum.at(months, group, known.once(_recent_months)[0][ids].astype(bool).sum(axis=1))
+    np.maximum.at(months, group, observed.sum(axis=1))
     return months
 
 
@@ -32,6 +33,8 @@ def unknown_seasons(known: KnownHistory, ids: Integers, group: Integers) -> tupl
     The second is [percentile, group], and is Student's prediction limit from the months on record.
     Both are 0 for a group whose seasons are known.
     """
+    if (months := months_on_record(known, ids, group)).min() == MONTHS_NEEDED:
+        return 0 * months, 0 * months * PERCENTILES[:, None]
     period, lost = (grid[ids] for grid in known.once(_recent_months))
     capacity = known.units["capacity_mw"].to_numpy()[ids, None]
     possible, missed = (
@@ -41,7 +44,6 @@ def unknown_seasons(known: KnownHistory, ids: Integers, group: Integers) -> tupl
     total = np.maximum(possible.sum(axis=0), 1e-9)
     share = missed.sum(axis=0) / total
     variance = (possible * (missed / np.maximum(possible, 1e-9) - share) ** 2).sum(axis=0) / total
-    months = months_on_record(known, ids, group)
     seasons = np.maximum(months / _MONTHS_A_SEASON, 1)
     degrees = seasons - 1 + _PRIOR_SEASONS
     variance = (seasons * variance + _PRIOR_SEASONS * (_PRIOR_SPREAD * share) ** 2) / degrees

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from pipelines.core.arrays.blocks import by_blocks
-from pipelines.core.arrays.columns import coded, table_of
+from pipelines.core.arrays.columns import coded, stacked, table_of
 from pipelines.core.arrays.groups import Integers, month_numbers, numbered, sums, unit_time_key
 from pipelines.core.arrays.rows import Rows, sorted_texts
 from pipelines.core.stage import Context, Given, private, published, side, stage
@@ -65,29 +65,26 @@ def _of_block(exclude: bool, units: Rows, segments: Rows, events: Rows, months: 
     }
     seasons |= {name: np.full(len(own), value) for name, value in constants.items()}
     derated = placed(attribution.by_state(), outage=False)
-    losses = _stacked(seasons, outages, derated)
+    losses = stacked([seasons, outages, derated])
 
     if events.given("cause").any():
         derated = Attribution(segments, counted, components, by="cause").by_state()
         derated = placed(derated, outage=False)
     causes = sorted_texts(components.dictionary_encode(), events.column("cause"))
-    by_cause = _stacked(
-        seasons | {"cause": seasons["component"]},
-        outages | {"cause": _causes(segments, causes)[outages["segment"]]},
-        derated | {"cause": _causes(events, causes)[derated["event"]]},
+    by_cause = stacked(
+        [
+            seasons | {"cause": seasons["component"]},
+            outages | {"cause": _causes(segments, causes)[outages["segment"]]},
+            derated | {"cause": _causes(events, causes)[derated["event"]]},
+        ]
     )
     return {
         "cause_hours": _of_causes(by_cause, names, components, causes, months),
         "losses": _monthly(losses, names, components, months),
         "component_losses": _yearly(
-            _stacked(placed(attribution.by_depth()), outages), names, components
+            stacked([placed(attribution.by_depth()), outages]), names, components
         ),
     }
-
-
-def _stacked(*parts: Shares) -> Shares:
-    """Stacks the parts, keeping the columns of the first."""
-    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
 
 def _monthly(shares: Shares, units: pa.Array, components: pa.Array, months: Rows) -> pa.Table:

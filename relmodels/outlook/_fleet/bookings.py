@@ -3,9 +3,10 @@
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from relmodels._arguments import checked, fraction
-from relmodels._batch import Floats
+from relmodels._batch import Floats, Ints
 from relmodels.outlook._fleet.record import KINDS, Columns, column, kind_numbers, rows
 from relmodels.outlook._fleet.slips import slipped
 from relmodels.outlook._process import overlaps
@@ -38,13 +39,19 @@ class Bookings:
 
         `delays` are what `fit_slips` gave.
         """
-        start, end, unit = (self._rows[name] for name in ("start", "end", "unit"))
-        total, plans = np.zeros((2, len(edges) - 1, len(self._opens))), 0
+        start, end, unit, depth = (self._rows[name] for name in ("start", "end", "unit", "depth"))
+        booked, owner = np.unique(unit, return_inverse=True)
+        # Each booked unit has a row for its outages, and further down one for its deratings.
+        owner, is_outage = owner + len(booked) * (depth < 1), depth == 1
+        members = csr_array((depth, (owner, np.arange(len(unit)))), (2 * len(booked), len(unit)))
+        taken, plans = np.zeros((2 * len(booked), len(edges) - 1)), 0
         for starts, ends in slipped(delays, start, end, start - self._opens[unit]):
-            plan, plans = self._rows | {"start": starts, "end": ends}, plans + 1
-            total[0] += self._outages(rows(plan, plan["depth"] == 1), edges)
-            total[1] += self._deratings(rows(plan, plan["depth"] < 1), edges)
-        return (total / plans).clip(0, 1)
+            starts[is_outage] = _after_earlier(unit[is_outage], starts[is_outage], ends[is_outage])
+            taken += (members @ overlaps(starts, ends, edges).T).clip(0, 1)
+            plans += 1
+        total = np.zeros((2, len(edges) - 1, len(self._opens)))
+        total[..., booked] = np.swapaxes(np.split(taken / plans, 2), 1, 2)
+        return total.clip(0, 1)
 
     def speak_until(self, kind: str) -> Floats:
         """Gives the end of each unit's last booking of this kind, or else when it was last seen.
@@ -64,23 +71,15 @@ class Bookings:
         np.fmax.at(starts, own["unit"], own["start"])
         return starts
 
-    def _outages(self, plan: Columns, edges: Floats) -> Floats:
-        """Overlaps count once."""
-        plan = rows(plan, np.lexsort((plan["start"], plan["unit"])))
-        # Each unit's hours come after those of the unit before, so one running maximum serves all.
-        offset = plan["unit"] * 2.0**24
-        reached = np.maximum.accumulate(offset + np.minimum(plan["end"], 2**23))
-        starts = np.maximum(plan["start"], np.append(-np.inf, reached)[:-1] - offset)
-        return self._by_unit(plan["unit"], overlaps(starts, plan["end"], edges))
-
-    def _deratings(self, plan: Columns, edges: Floats) -> Floats:
-        shares = overlaps(plan["start"], plan["end"], edges) * plan["depth"]
-        return self._by_unit(plan["unit"], shares)
-
     def _of(self, kind: str) -> Columns:
         return rows(self._rows, self._rows["kind"] == KINDS.index(kind))
 
-    def _by_unit(self, unit: np.ndarray, shares: Floats) -> Floats:
-        total = np.zeros((len(self._opens), len(shares)))
-        np.add.at(total, unit, shares.T)
-        return total.T.clip(0, 1)
+
+def _after_earlier(unit: Ints, starts: Floats, ends: Floats) -> Floats:
+    """Puts off each start until its unit's earlier outages have ended, so overlaps count once."""
+    order, later = np.lexsort((starts, unit)), starts.copy()
+    # Each unit's hours come after those of the unit before, so one running maximum serves all.
+    offset = unit[order] * 2.0**24
+    reached = np.maximum.accumulate(offset + np.minimum(ends[order], 2**23))
+    later[order] = np.maximum(starts[order], np.append(-np.inf, reached)[:-1] - offset)
+    return later

@@ -61,7 +61,8 @@ class Rates:
         needed = {name: stops[name] for name in ("unit", "month", "hours", "notice_hours")}
         needed["weight"] = self._fading[stops["month"] - record.first_month]
         self._stops = {
-            kind: rows(needed, kinds == number) for number, kind in enumerate((*KINDS, "overhaul"))
+            kind: rows(needed, np.flatnonzero(kinds == number))
+            for number, kind in enumerate((*KINDS, "overhaul"))
         }
         self._coming = (record.last_month + 1 + np.arange(MONTHS_AHEAD)) % 12
 

@@ -44,17 +44,16 @@ def fit_slips(past: Any) -> Floats:
     lengths = np.where(
         np.isnan(late).any(axis=0), -1, _LENGTH_HOURS.searchsorted(end - start, "right")
     )
-    for length, lead in np.ndindex(delays.shape[2:]):
-        own = stood[:, lengths == length]
-        borrowed = _PRIOR_BOOKINGS / (own.sum() + _PRIOR_BOOKINGS)
-        weights = own[lead] + borrowed * own.sum(axis=0)
-        delays[..., length, lead] = np.quantile(
-            np.pad(late[:, lengths == length], ((0, 0), (0, 1))),
-            _CHANCES,
-            axis=1,
-            weights=np.append(weights, borrowed * _PRIOR_BOOKINGS),
-            method="inverted_cdf",
-        )
+    for length, edge in np.ndindex(delays.shape[2], 2):
+        own = np.flatnonzero(lengths == length)
+        borrowed = _PRIOR_BOOKINGS / (stood[:, own].sum() + _PRIOR_BOOKINGS)
+        weights = stood[:, own] + borrowed * stood[:, own].sum(axis=0)
+        weights = np.pad(weights, ((0, 0), (0, 1)), constant_values=borrowed * _PRIOR_BOOKINGS)
+        values = np.append(late[edge, own], 0)
+        order = values.argsort()
+        for lead, running in enumerate(weights[:, order].cumsum(axis=1)):
+            places = (running / running[-1]).searchsorted(_CHANCES)
+            delays[:, edge, length, lead] = values[order[places]]
     return delays
 
 

@@ -1,6 +1,5 @@
 """A table is validated part by part. One wrong row among thousands must be found."""
 
-import duckdb
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -32,6 +31,12 @@ class Readings(Schema):
         return frame.low <= frame.high
 
 
+@pytest.fixture(autouse=True, params=[ROWS, 2400], ids=["at once", "in parts"])
+def _rows_at_once(monkeypatch, request):
+    for name in ("_ROWS_AT_ONCE", "_ROWS_A_PART"):
+        monkeypatch.setattr(f"pipelines.core.store.validation.{name}", request.param)
+
+
 def faults(path, **wrong):
     rng, place = np.random.default_rng(1), np.arange(ROWS)
     frame = pd.DataFrame({"unit": [f"U{n // 100}" for n in place], "place": place % 100})
@@ -42,7 +47,7 @@ def faults(path, **wrong):
         frame[name] = frame[name].astype("str" if value == "much" else frame[name].dtype)
         frame.loc[WRONG, name] = value
     pq.write_table(pa.table(frame), path / "readings.parquet", row_group_size=300)
-    return faults_in(duckdb.connect(), path / "readings.parquet", Readings)
+    return faults_in(path / "readings.parquet", Readings)
 
 
 def test_a_sound_table_has_no_fault(tmp_path):
