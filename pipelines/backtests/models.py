@@ -1,7 +1,7 @@
 """What would have been forecast at past month ends, and the champions that follow."""
 
-from collections.abc import Iterator
-from itertools import chain
+from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
@@ -27,7 +27,7 @@ from pipelines.backtests.unavailable import (
 )
 from pipelines.core.stage import Context, Given, private, published, stage
 from pipelines.forecasters.outlook.parts import loss_part_rows, loss_parts
-from pipelines.forecasters.protocol import of_models
+from pipelines.forecasters.protocol import Arrays, of_models
 from pipelines.history.known import READS, SETTINGS, KnownHistory
 from relmodels.scoring._champion import WINDOW_ORIGINS
 from schemas.backtests import (
@@ -65,8 +65,8 @@ from schemas.losses import LossParts
 def backtest_models(context: Context) -> Iterator[Given]:
     """Refit every rival at each past month end, and choose each fleet's champion."""
     history = KnownHistory.read(context)
-    months = context.arrays("history_months", ["month"])["month"]
-    if not len(months):
+    first_month = history.table("months")["month"].min()
+    if pd.isna(first_month):
         context.notes.append("No events were delivered, so no forecast of failures is tested.")
         context.union("backtest_predictions", ["eaf_predictions"])
         context.union("model_choices", ["eaf_choices"])
@@ -74,7 +74,7 @@ def backtest_models(context: Context) -> Iterator[Given]:
         return
     as_of, count = history.origin, context.settings.backtest_origins
     window = min(count, WINDOW_ORIGINS)
-    begins = int(max(history.units["first_month"].min(), months.min()))
+    begins = int(max(history.units["first_month"].min(), first_month))
     tested = range(max(as_of - count, begins), as_of)
     # The champion of the first tested origin needs a record of its own.
     fitted = range(max(tested.start - window, begins), as_of)
@@ -90,36 +90,51 @@ def backtest_models(context: Context) -> Iterator[Given]:
     cache = OriginCache(context, rival_names())
     results = at_origins(context, cache, history, wanted)
     record = {name: Cases.of(history, results.pop(name)) for name in TARGETS}
+    for_eaf = [Cases.of(history, results.pop(name)) for name in ("next_month", "later_months")]
     champions = Champions(history, record, window, cache)
-
-    for name, target in TARGETS.items():
-        for rows in _predictions(target, history, record[name].within(tested), champions):
-            yield {"backtest_predictions": rows}
-    losses, counts = (record[name].within(tested) for name in ("forced_loss", "outage_count"))
-    first, later = (Cases.of(history, results.pop(n)) for n in ("next_month", "later_months"))
-    if len(first):
-        chosen = loss_champions(first, losses, champions)
-        for rows in chain(
-            next_month_rows(history, first, chosen, counts, champions),
-            later_month_rows(history, later, chosen),
-        ):
+    with ThreadPoolExecutor(1) as beside:
+        tables = beside.submit(_other_tables, history, tested, results)
+        cases = {name: own.within(tested) for name, own in record.items()}
+        for rows in _every_prediction(history, cases, champions, *for_eaf):
             yield {"backtest_predictions": rows}
     yield {"backtest_predictions": stored_predictions(context, "eaf_predictions")}
 
     choices = context.frame("from eaf_choices").to_dict("records")
     choices += [row for target in TARGETS.values() for row in champions.rows(target)]
-    false_share, lately = context.settings.alert_false_share, with_tested_losses(history, tested)
-    yield {
+    false_share = context.settings.alert_false_share
+    yield tables.result() | {
         "model_choices": pd.DataFrame(choices).assign(as_of=context.as_of),
         "alerts": find_alerts(history, record["outage_count"], champions, false_share),
+    }
+
+
+def _other_tables(
+    history: KnownHistory, tested: range, results: Mapping[str, Mapping[int, Arrays]]
+) -> dict[str, pd.DataFrame]:
+    """Gives the tables that need no champion."""
+    lately, last = with_tested_losses(history, tested), history.origin - 1
+    return {
         "backtest_unavailable": unavailable_rows(lately, results["coming_weeks"], FIRST_WEEKS),
         "backtest_later_weeks": unavailable_rows(lately, results["coming_weeks"], LATER_WEEKS),
         "backtest_capacity": capacity_rows(lately, results["coming_month"]),
         "backtest_totals": total_rows(history, results["coming_totals"]),
-        "earlier_loss_parts": loss_part_rows(
-            history.at(as_of - 1), results["loss_parts"][as_of - 1]
-        ),
+        "earlier_loss_parts": loss_part_rows(history.at(last), results["loss_parts"][last]),
     }
+
+
+def _every_prediction(
+    history: KnownHistory,
+    cases: Mapping[str, Cases],
+    champions: Champions,
+    first_months: Cases,
+    later: Cases,
+) -> Iterator[pa.Table]:
+    for name, target in TARGETS.items():
+        yield from _predictions(target, history, cases[name], champions)
+    if len(first_months):
+        chosen = loss_champions(first_months, cases["forced_loss"], champions)
+        yield from next_month_rows(history, first_months, chosen, cases["outage_count"], champions)
+        yield from later_month_rows(history, later, chosen)
 
 
 def _predictions(

@@ -58,7 +58,8 @@ def _forecast(megawatts: Megawatts, *namings: np.ndarray) -> Arrays:
 def with_tested_losses(history: KnownHistory, origins: range) -> KnownHistory:
     """Leaves out the losses that had ended by the first origin, which are no forecast's outcome."""
     losses = history.table("losses")
-    return history.supposing(losses=kept(losses, losses["end_hour"] > midnights(origins.start)))
+    losses = kept(losses, losses["end_hour"] > midnights(origins.start))
+    return history.supposing(months=history.months, losses=losses)
 
 
 def unavailable_rows(

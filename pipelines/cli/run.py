@@ -1,9 +1,7 @@
 """`relmodels run`."""
 
 import gc
-import importlib
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 
 from pipelines.cli.failures import explanation
 from pipelines.cli.present_quarantine import show_present_quarantine
@@ -27,11 +25,6 @@ SHARED_WORK = (
     "pipelines.backtests.models",
     "pipelines.publish.gallery",
     "pipelines.publish.plots.canvas",
-)
-_NEEDED_LAST = (
-    "pipelines.publish.gallery",
-    "pipelines.publish.report.page",
-    "pipelines.publish.closing.workbook",
 )
 
 
@@ -89,10 +82,7 @@ def _refit(
                 # The imports' many objects would be searched for garbage again and again.
                 gc.freeze()
                 display.expect(len(GRAPH.stages) + 5)
-                # These load while DuckDB works on the first steps.
-                with ThreadPoolExecutor(1) as loader:
-                    loader.map(importlib.import_module, _NEEDED_LAST)
-                    launch(inputs, display.step, warn, on_start, force, reclose)
+                launch(inputs, display.step, warn, on_start, force, reclose)
             if timings:
                 display.print_timings()
             for path in set(home.root.glob("reliability.damaged-*")) - damaged:

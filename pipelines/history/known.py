@@ -259,8 +259,7 @@ class KnownHistory:
     def supposing(self, **tables: Any) -> "KnownHistory":
         """Gives this history with other values for some of its properties, such as `bookings`."""
         supposed = replace(self)
-        known = {name: value for name, value in vars(self).items() if name != "results"}
-        vars(supposed).update(known | tables)
+        vars(supposed).update(vars(self) | tables | {"results": {}})
         return supposed
 
 

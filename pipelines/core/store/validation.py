@@ -3,6 +3,7 @@
 import copy
 import threading
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
@@ -40,14 +41,14 @@ def validating() -> Iterator[None]:
 
 def faults_in(path: Path, schema: type[Schema]) -> list[str]:
     """Gives the table's first few breaches of its schema, each with its row's key and source."""
-    faults = []
-    with pq.ParquetFile(path, pre_buffer=False) as file:
-        is_whole = file.metadata.num_rows <= _ROWS_AT_ONCE
-        parts = [file.read()] if is_whole else file.iter_batches(_ROWS_A_PART, use_threads=False)
-        for part in parts:
-            faults += _breaches(part, schema, _rules(schema, is_whole))
-    for rows in () if is_whole else _repeats(path, schema):
-        faults += _breaches(rows, schema, _rules(schema, True))
+    with pq.ParquetFile(path, pre_buffer=False) as file, ThreadPoolExecutor(1) as beside:
+        if file.metadata.num_rows <= _ROWS_AT_ONCE:
+            return _breaches(file.read(), schema, _rules(schema, with_key=True))
+        faults, repeats = [], beside.submit(lambda: list(_repeats(path, schema)))
+        for part in file.iter_batches(_ROWS_A_PART, use_threads=False):
+            faults += _breaches(part, schema, _rules(schema, with_key=False))
+    for rows in repeats.result():
+        faults += _breaches(rows, schema, _rules(schema, with_key=True))
     return list(dict.fromkeys(faults))[:_FAULTS_SHOWN]
 
 

@@ -36,8 +36,10 @@ def forecast_returns(context: Context) -> None:
     for number, (name, rival) in enumerate(RETURN.forecasters.items()):
         fitted = known.once(rival)
         wanted = (chosen[fitted.stops["place"]] == number) & fitted.stops["certain_end"].isna()
-        parts.append(_rows(fitted, name, wanted))
-    context.db.register("under_way", pd.concat(parts).drop(columns="unit").astype({"model": "str"}))
+        if wanted.any():
+            parts.append(_rows(fitted, name, wanted))
+    stops = pd.concat(parts).drop(columns="unit", errors="ignore")
+    context.db.register("under_way", stops.astype({"model": "str"}))
     context.script("returns.sql", states=list(OUTAGE_STATES))
 
 
