@@ -60,7 +60,6 @@ from schemas.losses import LossParts
             description="The parts of the forced loss that last month's end would have forecast.",
         ),
     ],
-    is_long=True,
 )
 def backtest_models(context: Context) -> Iterator[Given]:
     """Refit every rival at each past month end, and choose each fleet's champion."""

@@ -2,7 +2,6 @@
 
 import inspect
 import tempfile
-import threading
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -64,7 +63,7 @@ class StageRunner:
         self.graph, self.inputs, self.workers = graph, inputs, workers
         self._store, self._given = Tables(inputs.store / "tables"), given or {}
         self._current: dict[str, Outcome] = {}
-        self._sources, self._opening = dict(sources or {}), threading.Lock()
+        self._sources = dict(sources or {})
         self._shared: dict[tuple[str, ...], Any] = {}
         self._connections = Connections(inputs)
 
@@ -79,13 +78,8 @@ class StageRunner:
         later = [each for each in self.graph.stages if each.name not in self._current]
         for tables in list(self._shared):
             if not any(set(tables) <= set(each.reads) for each in later):
-                self._shared.pop(tables, None)
+                del self._shared[tables]
         return outcome
-
-    def is_ready(self, stage: Stage) -> bool:
-        """Tells whether the tables that it reads are known to be current."""
-        writers = (self.graph.stage_of[table].name for table in self.graph.made_for(stage))
-        return all(writer in self._current for writer in writers)
 
     def stale(self, tables: Iterable[str]) -> list[Stage]:
         """Gives the stages behind these tables that are not known to be current, in order."""
@@ -135,7 +129,8 @@ class StageRunner:
 
     def _stored(self, stage: Stage) -> Outcome | None:
         if stage.name not in self._current:
-            if not self.is_ready(stage):
+            writers = (self.graph.stage_of[table].name for table in self.graph.made_for(stage))
+            if not all(writer in self._current for writer in writers):
                 return None
             if (sealed := self._store.find(stage.name, self._key(stage))) is None:
                 return None
@@ -161,10 +156,8 @@ class StageRunner:
         return {name: getattr(self.inputs.settings, name) for name in stage.settings}
 
     def _source(self, stage: Stage) -> Source | None:
-        # Opening a source may mend the archive, which two stages must not do at once.
-        with self._opening:
-            if stage.source and stage.name not in self._sources:
-                self._sources[stage.name] = stage.source(self.inputs)
+        if stage.source and stage.name not in self._sources:
+            self._sources[stage.name] = stage.source(self.inputs)
         return self._sources.get(stage.name)
 
     def _work(self, stage: Stage) -> Outcome:

@@ -1,7 +1,6 @@
 """A stage: a plain function from named tables to named tables. Each is one step of Dagster's."""
 
 import inspect
-import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
@@ -24,7 +23,6 @@ from pipelines.core.workers import Workers
 from schemas.base import Schema
 
 Result = TypeVar("Result")
-_SHARING = threading.RLock()
 
 
 @dataclass(frozen=True)
@@ -119,10 +117,9 @@ class Context:
 
     def shared(self, tables: tuple[str, ...], read: Callable[["Context"], Result]) -> Result:
         """Reads something from these tables once, for all of a run's stages that read them."""
-        with _SHARING:
-            if tables not in self._shared:
-                self._shared[tables] = read(self)
-            return self._shared[tables]
+        if tables not in self._shared:
+            self._shared[tables] = read(self)
+        return self._shared[tables]
 
     def script(self, name: str | Path, **variables: Any) -> None:
         """Run the SQL file beside the stage. It reads `variables`, and as_of, by getvariable()."""
@@ -165,8 +162,6 @@ class Stage:
     source: Callable[[Inputs], Source] | None
     # Its asset group, which is the package that it is written in unless it names another.
     group: str
-    # A long stage is never begun ahead of its step, where an interrupt could not reach it.
-    is_long: bool = False
 
     def run(
         self, context: Context, *sources: Source
@@ -195,11 +190,10 @@ def stage(
     settings: Sequence[str] = (),
     source: Callable[[Inputs], Source] | None = None,
     group: str = "",
-    is_long: bool = False,
 ) -> Callable[[Work], Stage]:
     def declared(work: Work) -> Stage:
         own_group = group or work.__module__.split(".")[1]
         tables = tuple(dict.fromkeys(reads))
-        return Stage(work, tables, tuple(writes), tuple(settings), source, own_group, is_long)
+        return Stage(work, tables, tuple(writes), tuple(settings), source, own_group)
 
     return declared

@@ -13,13 +13,12 @@ from dagster._core.definitions.data_version import (
 from dagster._core.events import EngineEventData
 
 from pipelines.core.code import code_digest
-from pipelines.core.lanes import Watcher
 from pipelines.core.runner import Outcome, StageRunner
 from pipelines.core.stage import Output, Stage
 from pipelines.core.store.sealed import digest
 from pipelines.ingest.collect import Inbox
 from pipelines.orchestration.previews import preview_of
-from pipelines.orchestration.resources import StoreResource
+from pipelines.orchestration.resources import StoreResource, Watcher
 from pipelines.orchestration.specs import (
     EXTRACTS,
     INBOX,
@@ -88,12 +87,8 @@ def stage_assets(stage: Stage, watch: Watcher) -> dg.AssetsDefinition:
         if not stage.reads:
             yield _inbox_as_seen(store)
             _note_inputs_anew(context)
-        force = FORCE_TAG in context.run.tags
-        if _has_every_stage(context, store.runner):
-            outcome = store.lanes(force, watch).outcome(stage)
-        else:
-            with watch(stage.name):
-                outcome = store.runner.compute(stage, force)
+        with watch(stage.name):
+            outcome = store.runner.compute(stage, force=FORCE_TAG in context.run.tags)
         if outcome.reused:
             context.log.info(f"{stage.name} is reused: its inputs and code have not changed.")
         for output in stage.assets:
@@ -105,12 +100,6 @@ def stage_assets(stage: Stage, watch: Watcher) -> dg.AssetsDefinition:
                     yield result
 
     return run_stage
-
-
-def _has_every_stage(context: dg.AssetExecutionContext, runner: StageRunner) -> bool:
-    """Only then may a stage be computed ahead, since each is sure to get its step."""
-    steps = context.run.step_keys_to_execute or [node.name for node in context.job_def.nodes]
-    return {stage.name for stage in runner.graph.stages} <= set(steps)
 
 
 def bring_up_to_date(

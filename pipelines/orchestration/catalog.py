@@ -8,13 +8,12 @@ import dagster as dg
 from pipelines.core.errors import UserError
 from pipelines.core.home import Home
 from pipelines.core.inbox import month_signatures
-from pipelines.core.lanes import Watcher
 from pipelines.core.months import month_of, shift
 from pipelines.core.settings import load_settings
 from pipelines.orchestration.assets import extracts_asset, stage_assets
 from pipelines.orchestration.graph import GRAPH
 from pipelines.orchestration.publishing import publishing_assets
-from pipelines.orchestration.resources import HomeResource, StoreResource
+from pipelines.orchestration.resources import HomeResource, StoreResource, Watcher
 from pipelines.orchestration.specs import EXTRACTS, inbox_spec
 from pipelines.orchestration.unattended import automation, upkeep
 from pipelines.orchestration.unattended.lost_runs import lost_runs

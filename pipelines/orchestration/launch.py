@@ -7,13 +7,13 @@ import dagster as dg
 
 from pipelines.core.errors import UserError, causes_of
 from pipelines.core.inputs import Inputs
-from pipelines.core.lanes import Watcher
 from pipelines.ingest.collect import Inbox
 from pipelines.orchestration.assets import FORCE_TAG
 from pipelines.orchestration.catalog import definitions_for, inbox_partitions
 from pipelines.orchestration.event_log import open_instance
 from pipelines.orchestration.history import COMMAND_TAGS, KILLED
 from pipelines.orchestration.instance import has_default_storage, prepare_instance
+from pipelines.orchestration.resources import Watcher
 from pipelines.orchestration.unattended.automation import INGEST, REFIT, range_tags
 from pipelines.orchestration.unattended.webhook import report_failure
 

@@ -8,12 +8,11 @@ from pathlib import Path
 import dagster as dg
 
 from pipelines.core.home import Home
-from pipelines.core.lanes import Watcher
 from pipelines.orchestration.assets import bring_up_to_date
 from pipelines.orchestration.closing import close_month
 from pipelines.orchestration.graph import PUBLISHED
 from pipelines.orchestration.refit import is_published, publish_tables
-from pipelines.orchestration.resources import StoreResource
+from pipelines.orchestration.resources import StoreResource, Watcher
 from pipelines.orchestration.specs import DATABASE, FRESH_DATA, INBOX, asset_spec
 from pipelines.orchestration.unattended.upkeep import freshness_of
 from pipelines.publish.completion import is_presented, mark_presented

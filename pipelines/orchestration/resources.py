@@ -1,16 +1,18 @@
 """The home and its store, as Dagster resources."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 
 import dagster as dg
 from pydantic import Field, PrivateAttr
 
 from pipelines.core.errors import UserError
 from pipelines.core.home import Home
-from pipelines.core.lanes import Lanes, Watcher
 from pipelines.core.runner import StageRunner
 from pipelines.orchestration.refit import open_refit
+
+# Wraps each step, by its name: for a progress display.
+Watcher = Callable[[str], AbstractContextManager[object]]
 
 
 class HomeResource(dg.ConfigurableResource):
@@ -37,7 +39,6 @@ class StoreResource(dg.ConfigurableResource):
         description="Write the close of as_of again, though a later month is published.",
     )
     _runner: StageRunner = PrivateAttr()
-    _lanes: Lanes | None = PrivateAttr(None)
 
     @contextmanager
     def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator["StoreResource"]:
@@ -46,20 +47,10 @@ class StoreResource(dg.ConfigurableResource):
             with open_refit(
                 self.home.locate(), self.as_of or None, report, self.as_known
             ) as self._runner:
-                try:
-                    yield self
-                finally:
-                    if self._lanes:
-                        self._lanes.close()
-                    self._lanes = None
+                yield self
         except UserError as error:
             raise dg.Failure(str(error)) from error
 
     @property
     def runner(self) -> StageRunner:
         return self._runner
-
-    def lanes(self, force: bool, watch: Watcher) -> Lanes:
-        """Gives the lanes that compute every stage for this run."""
-        self._lanes = self._lanes or Lanes(self._runner, force, watch)
-        return self._lanes

@@ -27,7 +27,7 @@ class StepDisplay:
             disable=not console.is_terminal,
         )
         self._task = self._bar.add_task("starting Dagster", total=None)
-        self._spans: dict[str, tuple[float, float]] = {}
+        self._seconds: dict[str, float] = {}
         self._started = time.perf_counter()
 
     def __enter__(self) -> "StepDisplay":
@@ -39,7 +39,7 @@ class StepDisplay:
             self._bar.stop()
 
     def expect(self, steps: int) -> None:
-        self._spans["imports"] = self._started, time.perf_counter()
+        self._seconds["imports"] = time.perf_counter() - self._started
         self._bar.update(self._task, total=steps)
 
     @contextmanager
@@ -48,18 +48,14 @@ class StepDisplay:
         if name not in _UNANNOUNCED:
             self._bar.update(self._task, description=label)
         yield
-        self._spans[name] = started, time.perf_counter()
+        self._seconds[name] = time.perf_counter() - started
         self._bar.advance(self._task)
         if self._bar.disable and name not in _UNANNOUNCED:
             warn(f"[{time.perf_counter() - self._started:5.1f} s] {label}")
 
     def print_timings(self) -> None:
-        """Two steps can run at once. The time in which no step and no import ran is Dagster's."""
-        now, reached, idle = time.perf_counter(), self._started, 0.0
-        for start, end in sorted([*self._spans.values(), (now, now)]):
-            idle, reached = idle + max(start - reached, 0), max(reached, end)
-        total = now - self._started
-        seconds = {name: end - start for name, (start, end) in self._spans.items()}
-        seconds |= {"dagster": idle, "total": total}
+        """What no step and no import took is Dagster's."""
+        total = time.perf_counter() - self._started
+        seconds = self._seconds | {"dagster": total - sum(self._seconds.values()), "total": total}
         rows = [(name, round(s, 2), round(100 * s / total, 1)) for name, s in seconds.items()]
         print_table(("step", "seconds", "share_pct"), rows)

@@ -1,14 +1,13 @@
 """A new database for each stage, so that its memory is freed when the stage ends."""
 
-import threading
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from pathlib import Path
 
 import duckdb
 
-from pipelines.core.cached import cached_property
 from pipelines.core.inputs import Inputs
 from pipelines.core.zones import define_zones
 
@@ -17,8 +16,8 @@ _SQL_MEMORY = "1500MB"
 _MACROS = Path(__file__).with_name("macros.sql").read_text(encoding="utf-8")
 
 
-class Connections(threading.local):
-    """Those of a thread share one engine, since starting that takes as long as a small stage."""
+class Connections:
+    """They share one engine, since starting that takes as long as a small stage."""
 
     def __init__(self, inputs: Inputs) -> None:
         self._inputs = inputs
