@@ -26,7 +26,7 @@ from pipelines.core.store.parts import PartWriter
 from pipelines.core.store.published import quoted
 from pipelines.core.store.sealed import checksum_of, digest
 from pipelines.core.store.tables import StoredTable, Tables, conformed
-from pipelines.core.store.validation import faults_in
+from pipelines.core.store.validation import Validation, faults_in
 from pipelines.core.workers import Workers
 
 
@@ -179,7 +179,10 @@ class StageRunner:
                 self._shared,
             )
             frames: dict[str, pd.DataFrame] = {}
-            with PartWriter(self._store) as parts:
+            validations = {
+                own.name: Validation(own.schema) for own in stage.writes if not own.verbatim
+            }
+            with PartWriter(self._store, validations) as parts:
                 try:
                     for name, rows in stage.run(context, *filter(None, [source])):
                         if isinstance(rows, pa.Table):
@@ -195,7 +198,9 @@ class StageRunner:
                 count = parts.rows.get(name)
                 if count is None:
                     count = self._write(db, output, frames.pop(name, None))
-                if count and not output.verbatim:
+                if count and name in validations and name in parts.rows:
+                    validated[name] = validator.submit(validations[name].faults, path)
+                elif count and name in validations:
                     validated[name] = validator.submit(faults_in, path, output.schema)
                 tables[name] = StoredTable(count, checksum_of(path), self._check(db, output, count))
         faults = {name: breaches for name, job in validated.items() if (breaches := job.result())}

@@ -3,7 +3,6 @@
 import copy
 import threading
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
@@ -22,7 +21,7 @@ from pipelines.core.store.published import quoted
 from schemas.base import Schema
 
 _FAULTS_SHOWN = 10
-_ROWS_AT_ONCE, _ROWS_A_PART = 100_000, 500_000
+_ROWS_A_PART = 250_000
 _PANDAS_TYPES = {
     pa.int64(): pd.Int64Dtype(),
     pa.int32(): pd.Int32Dtype(),
@@ -41,15 +40,47 @@ def validating() -> Iterator[None]:
 
 def faults_in(path: Path, schema: type[Schema]) -> list[str]:
     """Gives the table's first few breaches of its schema, each with its row's key and source."""
-    with pq.ParquetFile(path, pre_buffer=False) as file, ThreadPoolExecutor(1) as beside:
-        if file.metadata.num_rows <= _ROWS_AT_ONCE:
-            return _breaches(file.read(), schema, _rules(schema, with_key=True))
-        faults, repeats = [], beside.submit(lambda: list(_repeats(path, schema)))
+    validation = Validation(schema)
+    with pq.ParquetFile(path, pre_buffer=False) as file:
         for part in file.iter_batches(_ROWS_A_PART, use_threads=False):
-            faults += _breaches(part, schema, _rules(schema, with_key=False))
-    for rows in repeats.result():
-        faults += _breaches(rows, schema, _rules(schema, with_key=True))
-    return list(dict.fromkeys(faults))[:_FAULTS_SHOWN]
+            validation.add(pa.table(part))
+    return validation.faults(path)
+
+
+class Validation:
+    """Takes a table part by part, so that a long one is never whole in memory."""
+
+    def __init__(self, schema: type[Schema]) -> None:
+        self._schema, self._rows = schema, 0
+        self._waiting: list[pa.Table] = []
+        self._faults: list[str] = []
+
+    def add(self, part: pa.Table) -> None:
+        self._rows += len(part)
+        self._waiting.append(part)
+        if sum(map(len, self._waiting)) >= _ROWS_A_PART:
+            self._validate(with_key=False)
+
+    def faults(self, path: Path) -> list[str]:
+        """By now the file at `path` must have all the parts."""
+        is_short = self._rows < _ROWS_A_PART
+        self._validate(with_key=is_short)
+        for rows in [] if is_short else _repeats(path, self._schema):
+            self._faults += _breaches(rows, self._schema, with_key=True)
+        return list(dict.fromkeys(self._faults))[:_FAULTS_SHOWN]
+
+    def _validate(self, with_key: bool) -> None:
+        if parts := [_with_plain_text(part) for part in self._waiting]:
+            self._faults += _breaches(pa.concat_tables(parts), self._schema, with_key)
+        self._waiting.clear()
+
+
+def _with_plain_text(table: pa.Table) -> pa.Table:
+    """Text as codes would become categories, which are not the schema's type."""
+    columns = [
+        own.cast(pa.large_string()) if pa.types.is_dictionary(own.type) else own for own in table
+    ]
+    return pa.table(columns, table.column_names)
 
 
 def _repeats(path: Path, schema: type[Schema]) -> Iterator[pa.Table]:
@@ -77,13 +108,11 @@ def _rules(schema: type[Schema], with_key: bool) -> DataFrameSchema:
     return rules
 
 
-def _breaches(
-    table: pa.Table | pa.RecordBatch, schema: type[Schema], rules: DataFrameSchema
-) -> list[str]:
+def _breaches(table: pa.Table, schema: type[Schema], with_key: bool) -> list[str]:
     frame = table.to_pandas(date_as_object=False, types_mapper=_PANDAS_TYPES.get, split_blocks=True)
     try:
         with validating():
-            rules.validate(frame, lazy=True, inplace=True)
+            _rules(schema, with_key).validate(frame, lazy=True, inplace=True)
     except SchemaErrors as errors:
         shown = [
             name for name in (*schema.table_key(), "source_file", "source_row") if name in frame

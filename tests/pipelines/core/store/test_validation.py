@@ -31,10 +31,10 @@ class Readings(Schema):
         return frame.low <= frame.high
 
 
-@pytest.fixture(autouse=True, params=[ROWS, 2400], ids=["at once", "in parts"])
+@pytest.fixture(autouse=True, params=[ROWS + 1, 2400], ids=["at once", "in parts"])
 def _rows_at_once(monkeypatch, request):
-    for name in ("_ROWS_AT_ONCE", "_ROWS_A_PART"):
-        monkeypatch.setattr(f"pipelines.core.store.validation.{name}", request.param)
+
+    monkeypatch.setattr("pipelines.core.store.validation._ROWS_A_PART", request.param)
 
 
 def faults(path, **wrong):
