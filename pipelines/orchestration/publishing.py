@@ -1,8 +1,6 @@
 """The last assets: the published file, the plots and the report that show it, and the close."""
 
 import base64
-import importlib
-import threading
 from pathlib import Path
 
 import dagster as dg
@@ -35,7 +33,6 @@ def _database(watch: Watcher) -> dg.AssetsDefinition:
     )
     def publish(context: dg.AssetExecutionContext, store: StoreResource) -> dg.MaterializeResult:
         earlier_run = bring_up_to_date(context, store, PUBLISHED)
-        threading.Thread(target=_prepare_to_present).start()
         with watch("publish"):
             publish_tables(store.runner)
         path = store.runner.inputs.home.database
@@ -51,15 +48,6 @@ def _database(watch: Watcher) -> dg.AssetsDefinition:
         )
 
     return publish
-
-
-def _prepare_to_present() -> None:
-    """Doing this while DuckDB writes and the plots are drawn saves a twentieth of a small run."""
-    for module in ("gallery", "report.page", "closing.workbook"):
-        importlib.import_module(f"pipelines.publish.{module}")
-    from pipelines.publish.report.templating import compile_templates
-
-    compile_templates()
 
 
 def _published_home(context: dg.AssetExecutionContext, store: StoreResource) -> Home:

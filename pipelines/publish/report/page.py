@@ -8,6 +8,7 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
+import jinja2
 from duckdb import DuckDBPyConnection
 from plotly.offline import get_plotlyjs
 
@@ -16,17 +17,23 @@ from pipelines.core.home import Home
 from pipelines.core.store.archive import archive_path
 from pipelines.core.store.atomic import read_json, replacing
 from pipelines.core.store.published import quoted, reading, rows_of
+from pipelines.core.text.wording import counted, day, digits, figure, month, rough, share, words
+from pipelines.planning.words import chance_figure, gain_in_words, move_command
 from pipelines.publish.closing.figures import (
     BASES,
     INDICES,
+    bad_month,
+    coverage,
     create_causes,
+    index_value,
+    large,
+    restatement,
 )
-from pipelines.publish.headlines import create_scores
-from pipelines.publish.labels import TARGETS
+from pipelines.publish.headlines import create_scores, gain, grounds
+from pipelines.publish.labels import TARGETS, horizon_label, metric_label, model_label
 from pipelines.publish.older_files import add_missing_tables
 from pipelines.publish.report.downloads import packed, packed_csv
 from pipelines.publish.report.listings import plant_listing, unit_listing
-from pipelines.publish.report.templating import new_environment
 from pipelines.publish.summaries import create_summaries, paragraphs
 
 _FOLDER = Path(__file__).parent
@@ -39,13 +46,28 @@ _SCRIPTS = (
     "plant_views.sql",
     "planning.sql",
 )
+_FILTERS = (
+    *(counted, day, digits, figure, month, rough, share, words),
+    *(gain, grounds, horizon_label, metric_label, model_label),
+    *(bad_month, coverage, index_value, large, restatement),
+    *(chance_figure, gain_in_words, move_command),
+)
 # Details are packed in batches, and the browser unpacks only the one that is asked for.
 _BATCH = 100
 
 
 def write_report(home: Home, label: str, notes: list[str]) -> Path:
     """`label` goes under the title. `notes` are the run's, such as which models it skipped."""
-    environment, path = new_environment(), home.report / "index.html"
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(_FOLDER / "templates"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        lstrip_blocks=True,
+        # Each template is rendered once, so folding its constants would only cost time.
+        optimized=False,
+    )
+    environment.filters |= {each.__name__: each for each in _FILTERS}
+    path = home.report / "index.html"
     with (
         reading(archive_path(home)) as db,
         replacing(path) as temporary,
