@@ -1,8 +1,19 @@
 """The record of past forecasts."""
 
-from schemas.base import Count, Date, Number, Schema, Text, count, date, fraction, number, text
-from schemas.forecasts import megawatts
-from schemas.outlook import SCOPES, unavailable
+from schemas.base import (
+    Count,
+    Date,
+    Number,
+    Schema,
+    Text,
+    amount,
+    count,
+    date,
+    fraction,
+    number,
+    text,
+)
+from schemas.outlook import SCOPES
 
 
 class _OfTarget(Schema):
@@ -119,11 +130,11 @@ class CapacityBacktest(Schema):
     origin: Date = date("The as_of at which it was forecast.")
     fleet: Text = text("The fleet.")
     model: Text = text('"champion" is what forecast_capacity gives. "independent" is its rival.')
-    expected_mw_out: Number = megawatts("The forecast mean.")
-    p90_mw_out: Number = megawatts("The forecast 90th percentile.")
-    p99_mw_out: Number = megawatts("The forecast 99th percentile.")
-    observed_mw_out: Number = megawatts("The mean that followed.")
-    peak_mw_out: Number = megawatts("The highest hour.")
+    expected_mw_out: Number = amount("The forecast mean.")
+    p90_mw_out: Number = amount("The forecast 90th percentile.")
+    p99_mw_out: Number = amount("The forecast 99th percentile.")
+    observed_mw_out: Number = amount("The mean that followed.")
+    peak_mw_out: Number = amount("The highest hour.")
     share_above_p90: Number = fraction("Share of hours above p90_mw_out. 0.1 is right.")
     share_above_p99: Number = fraction("Share of hours above p99_mw_out. 0.01 is right.")
 
@@ -139,11 +150,11 @@ class UnavailableBacktest(Schema):
     scope: Text = text("all or fleet.", isin=SCOPES)
     name: Text = text('The fleet, or "all".')
     model: Text = text('"champion" is checked against the past. "independent" is its rival.')
-    expected_mw: Number = unavailable("The forecast mean.")
-    p90_mw: Number = unavailable("The mean of the weeks' forecast 90th percentiles.")
-    p99_mw: Number = unavailable("The mean of their 99th percentiles.")
-    observed_mw: Number = unavailable("The mean that followed.")
-    peak_mw: Number = unavailable("The highest of the hours sampled, which are seven apart.")
+    expected_mw: Number = amount("The forecast mean.")
+    p90_mw: Number = amount("The mean of the weeks' forecast 90th percentiles.")
+    p99_mw: Number = amount("The mean of their 99th percentiles.")
+    observed_mw: Number = amount("The mean that followed.")
+    peak_mw: Number = amount("The highest of the hours sampled, which are seven apart.")
     share_above_p90: Number = fraction("Share of hours above their week's p90_mw. 0.1 is right.")
     share_above_p99: Number = fraction("Share of hours above their week's p99_mw. 0.01 is right.")
 

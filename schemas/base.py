@@ -101,6 +101,10 @@ date = _constructor("DATE")
 instant = _constructor("TIMESTAMP")
 
 
+def amount(description: str, **options: Any) -> Any:
+    return number(description, ge=0, **options)
+
+
 def fraction(description: str, **options: Any) -> Any:
     return number(description, ge=0, le=1, **options)
 

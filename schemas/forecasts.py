@@ -8,6 +8,7 @@ from schemas.base import (
     Schema,
     Text,
     Vintage,
+    amount,
     count,
     date,
     flag,
@@ -100,10 +101,6 @@ class UsualCount(Schema):
     note: Text = text("Why another model stands in, or why there is no forecast.", nullable=True)
 
 
-def megawatts(description: str) -> Number:
-    return number(description, ge=0)
-
-
 class CapacityForecast(Vintage):
     """One row per fleet and each of the twelve coming months: MW on full forced outage.
 
@@ -118,9 +115,9 @@ class CapacityForecast(Vintage):
     month: Date = date("First day of the month.")
     units: Count = count("Units counted.", ge=1)
     capacity_mw: Number = number("Their capacity.", gt=0)
-    expected_mw_out: Number = megawatts("Mean over the month's hours.")
-    p90_mw_out: Number = megawatts("The level that one hour in ten is expected to exceed.")
-    p99_mw_out: Number = megawatts("The level that one hour in a hundred is expected to exceed.")
+    expected_mw_out: Number = amount("Mean over the month's hours.")
+    p90_mw_out: Number = amount("The level that one hour in ten is expected to exceed.")
+    p99_mw_out: Number = amount("The level that one hour in a hundred is expected to exceed.")
     basis: Text = text(
         '"independent" if units that fail independently explain the fleet\'s past, or "history" '
         "if the past was worse, and has raised a percentile.",

@@ -1,7 +1,5 @@
 """The outlook: what each unit will lose in calendar time, and when it will be back."""
 
-from typing import Any
-
 import pandas as pd
 import pandera.pandas as pa
 
@@ -13,6 +11,7 @@ from schemas.base import (
     Number,
     Text,
     Vintage,
+    amount,
     count,
     date,
     flag,
@@ -27,19 +26,11 @@ from schemas.extracts import OUTAGE_STATES
 SCOPES = ("all", "fleet", "plant")
 
 
-def _amount(description: str, **options: Any) -> Number:
-    return number(description, ge=0, **options)
-
-
-def unavailable(description: str) -> Number:
-    return _amount(description)
-
-
 class _Rates(Vintage):
     unit: Text = text("The unit.")
     eford_pct: Number = percent("Equivalent forced outage rate in hours of demand.", nullable=True)
-    failures_per_hour: Number = _amount("Failures per hour of service.", nullable=True)
-    repairs_per_hour: Number = _amount("1 / the mean hours of a forced outage.", nullable=True)
+    failures_per_hour: Number = amount("Failures per hour of service.", nullable=True)
+    repairs_per_hour: Number = amount("1 / the mean hours of a forced outage.", nullable=True)
     reserve_reported: Flag = flag(
         "Whether its source reports any reserve shutdown. If not, eford_pct is only EFOR.",
         nullable=True,
@@ -60,16 +51,14 @@ class AvailabilityForecast(_Rates):
     month: Date = date("First day of the month.")
     model: Text = text("The champion of forced_loss in its fleet.")
     period_hours: Number = number("Hours of the month, or until the unit retires.", gt=0)
-    service_hours: Number = _amount("Hours in service, at its usual duty.")
-    forced_hours: Number = _amount("Hours of forced outage.", nullable=True)
-    forced_derated_hours: Number = _amount("Hours lost to forced deratings.", nullable=True)
-    scheduled_hours: Number = _amount(
-        "Hours lost to planned and maintenance outages and deratings."
-    )
-    booked_hours: Number = _amount("Hours in bookings, as they are written and before any slip.")
-    unclassified_hours: Number = _amount("Hours lost to outages and deratings of unknown cause.")
-    forced_mwh: Number = _amount("Capacity times forced and forced derated hours.", nullable=True)
-    forced_mwh_p90: Number = _amount(
+    service_hours: Number = amount("Hours in service, at its usual duty.")
+    forced_hours: Number = amount("Hours of forced outage.", nullable=True)
+    forced_derated_hours: Number = amount("Hours lost to forced deratings.", nullable=True)
+    scheduled_hours: Number = amount("Hours lost to planned and maintenance outages and deratings.")
+    booked_hours: Number = amount("Hours in bookings, as they are written and before any slip.")
+    unclassified_hours: Number = amount("Hours lost to outages and deratings of unknown cause.")
+    forced_mwh: Number = amount("Capacity times forced and forced derated hours.", nullable=True)
+    forced_mwh_p90: Number = amount(
         "The loss that one such month in ten exceeds, or forced_mwh if that is more.", nullable=True
     )
     eaf_pct: Number = percent("Equivalent availability factor.")
@@ -98,8 +87,8 @@ class _UnderWay(Vintage):
     )
     horizon_hours: Count = count("Calendar hours from now, as the table vintages gives it.", gt=0)
     probability: Number = fraction("Chance that it has ended by then.")
-    median_hours: Number = _amount("Hours from now within which it ends half the time.")
-    p90_hours: Number = _amount("Hours within which it ends nine times in ten.")
+    median_hours: Number = amount("Hours from now within which it ends half the time.")
+    p90_hours: Number = amount("Hours within which it ends nine times in ten.")
     source_file: Text = text("The extract of its first event.")
     source_row: Count = count("Line or row in that extract.")
 
@@ -126,10 +115,10 @@ class DeratingForecast(_UnderWay):
 class _MegawattsOut(Vintage):
     scope: Text = text("all, fleet or plant.", isin=SCOPES)
     name: Text = text('The fleet, the plant, or "all".')
-    capacity_mw: Number = unavailable("Capacity that has not retired.")
-    booked_mw: Number = unavailable("Mean MW in bookings, as they are written.")
-    expected_mw: Number = unavailable("Mean MW unavailable, booked or not.")
-    p90_mw: Number = unavailable("The level that one hour in ten is expected to exceed.")
+    capacity_mw: Number = amount("Capacity that has not retired.")
+    booked_mw: Number = amount("Mean MW in bookings, as they are written.")
+    expected_mw: Number = amount("Mean MW unavailable, booked or not.")
+    p90_mw: Number = amount("The level that one hour in ten is expected to exceed.")
 
 
 class UnavailableForecast(_MegawattsOut):
@@ -143,7 +132,7 @@ class UnavailableForecast(_MegawattsOut):
         unique = ["as_of", "scope", "name", "week"]
 
     week: Date = date("First of its seven days. The first week begins the day after as_of.")
-    p99_mw: Number = unavailable("The level that one hour in a hundred is expected to exceed.")
+    p99_mw: Number = amount("The level that one hour in a hundred is expected to exceed.")
     note: Text = text("Why its percentiles are widened.", nullable=True)
 
 
@@ -169,12 +158,12 @@ class AdequacyUnit(_Rates):
 
     fleet: Text = text("Its fleet.")
     capacity_mw: Number = number("Its capacity.", gt=0)
-    equivalent_failures_per_hour: Number = _amount(
+    equivalent_failures_per_hour: Number = amount(
         "The failure rate at which a unit that is either up or down, and has repairs_per_hour, is "
         "down for eford_pct of the time. It allows for deratings. Empty if eford_pct is 100.",
         nullable=True,
     )
-    scheduled_hours: Number = _amount("Hours lost to planned and maintenance work in the year.")
-    period_hours: Number = _amount("Hours of the year, or until it retires.", nullable=True)
+    scheduled_hours: Number = amount("Hours lost to planned and maintenance work in the year.")
+    period_hours: Number = amount("Hours of the year, or until it retires.", nullable=True)
     retires: Date = date("The day on which it retires, if that is within the year.", nullable=True)
     note: Text = text("What to know before its figures are used.", nullable=True)

@@ -9,7 +9,7 @@ from pipelines.core.arrays.groups import Flags, Floats, Integers
 from pipelines.core.stage import Context
 from pipelines.forecasters.outlook.published import forced_share, with_champions
 from pipelines.forecasters.semi_markov import monthly_steps
-from pipelines.forecasts.outlook.live import hours_to_retirement, loss_champions, share_before
+from pipelines.forecasts.outlook.live import loss_champions, shares_before_retirement
 from pipelines.history.calendar import midnights
 from pipelines.history.known import KnownHistory
 from relmodels.outlook import Outlook
@@ -54,7 +54,7 @@ def budget_months(context: Context, known: KnownHistory) -> Months:
     ahead = edges[lasts[0] :]
     hours, share = np.zeros((2, len(known.units), _MONTHS))
     at = np.ix_(known.active, lasts)
-    hours[at] = share_before(hours_to_retirement(context, known), ahead).T * np.diff(ahead)
+    hours[at] = shares_before_retirement(context, known, ahead).T * np.diff(ahead)
     share[at] = outlook.means(forced_share(outlook), ahead).T
     share[known.active[~known.active_units["causes_known"].to_numpy(bool)]] = np.nan
     most = hours * known.units["capacity_mw"].to_numpy(float)[:, None]

@@ -26,7 +26,7 @@ from pipelines.core.store.parts import PartWriter
 from pipelines.core.store.published import quoted
 from pipelines.core.store.sealed import checksum_of, digest
 from pipelines.core.store.tables import StoredTable, Tables, conformed
-from pipelines.core.store.validation import Validation, faults_in
+from pipelines.core.store.validation import Validation
 from pipelines.core.workers import Workers
 
 
@@ -198,10 +198,8 @@ class StageRunner:
                 count = parts.rows.get(name)
                 if count is None:
                     count = self._write(db, output, frames.pop(name, None))
-                if count and name in validations and name in parts.rows:
+                if count and name in validations:
                     validated[name] = validator.submit(validations[name].faults, path)
-                elif count and name in validations:
-                    validated[name] = validator.submit(faults_in, path, output.schema)
                 tables[name] = StoredTable(count, checksum_of(path), self._check(db, output, count))
         faults = {name: breaches for name, job in validated.items() if (breaches := job.result())}
         if not faults:

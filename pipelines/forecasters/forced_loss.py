@@ -56,7 +56,7 @@ class _UsualShares:
 def lasting_shares(stops: pd.DataFrame, periods: Periods) -> Floats:
     """Gives the share of each period before each stop's expected end, as [stop, period]."""
     ends = (stops["expected_in"].fillna(0) - stops["unseen"]).to_numpy()
-    return ((ends[:, None] - periods.starts) / (periods.ends - periods.starts)).clip(0, 1)
+    return periods.shares_before(ends).T
 
 
 def credible_rate(known: KnownHistory) -> _UsualShares:

@@ -33,6 +33,10 @@ class Periods(NamedTuple):
     def between(cls, edges: Floats) -> "Periods":
         return cls(edges[:-1], edges[1:])
 
+    def shares_before(self, hours: Floats) -> Floats:
+        """Gives the share of each period that lies before each of these hours: [period, hour]."""
+        return ((hours - self.starts[:, None]) / (self.ends - self.starts)[:, None]).clip(0, 1)
+
 
 class Fitted(Protocol):
     def predict(self, periods: Periods) -> pd.DataFrame:

@@ -1,7 +1,5 @@
 """The risk of each coming week, the units behind it, proposed overhauls, and the past by hour."""
 
-from typing import Any
-
 import pandas as pd
 import pandera.pandas as pa
 
@@ -14,6 +12,7 @@ from schemas.base import (
     Sourced,
     Text,
     Vintage,
+    amount,
     count,
     date,
     instant,
@@ -22,10 +21,6 @@ from schemas.base import (
 )
 
 REASONS = ("booked", "under_way", "forced", "unbooked_work", "unclassified")
-
-
-def _amount(description: str, **options: Any) -> Any:
-    return number(description, ge=0, **options)
 
 
 class BasisCell(Schema):
@@ -52,21 +47,21 @@ class AdequacyForecast(Vintage):
         unique = ["as_of", "week"]
 
     week: Date = date("First of its seven days, as in forecast_unavailable.")
-    hours: Number = _amount("Hours of it that lie after now, and have a demand.")
+    hours: Number = amount("Hours of it that lie after now, and have a demand.")
     scenarios: Count = count("How many scenarios of demand it has.", ge=0)
     demand_from: Text = text("forecast or history.", isin=("forecast", "history"), nullable=True)
     peak_demand_mw: Number = number("The highest demand, less other_supply_mw.", nullable=True)
-    capacity_mw: Number = _amount("Capacity that counts: commissioned, and not retired.")
-    available_mw: Number = _amount("Mean MW available.")
-    available_p10_mw: Number = _amount("One hour in ten is expected to have less available.")
-    available_p1_mw: Number = _amount("One hour in a hundred is expected to have less.")
+    capacity_mw: Number = amount("Capacity that counts: commissioned, and not retired.")
+    available_mw: Number = amount("Mean MW available.")
+    available_p10_mw: Number = amount("One hour in ten is expected to have less available.")
+    available_p1_mw: Number = amount("One hour in a hundred is expected to have less.")
     margin_mw: Number = number("available_mw less peak_demand_mw.", nullable=True)
-    lolh_hours: Number = _amount(
+    lolh_hours: Number = amount(
         "Expected hours with less available than is demanded. Empty for peaks.", nullable=True
     )
-    lole_days: Number = _amount("Expected days whose peak is not met.", nullable=True)
-    eue_mwh: Number = _amount("Expected unserved energy. Empty for peaks.", nullable=True)
-    independent_lolh_hours: Number = _amount(
+    lole_days: Number = amount("Expected days whose peak is not met.", nullable=True)
+    eue_mwh: Number = amount("Expected unserved energy. Empty for peaks.", nullable=True)
+    independent_lolh_hours: Number = amount(
         "lolh_hours if the units failed independently.", nullable=True
     )
     note: Text = text("Why a figure is empty, or covers only a part of the week.", nullable=True)
@@ -95,7 +90,7 @@ class WeekDriver(Vintage):
         "losses, unbooked_work that it usually has by then, or unclassified stops.",
         isin=REASONS,
     )
-    expected_mw: Number = _amount("Mean MW that it lacks, of the capacity that counts.")
+    expected_mw: Number = amount("Mean MW that it lacks, of the capacity that counts.")
     move_days: Count = count(
         "For the largest booking of the tightest week: a move that would clearly lower the risk.",
         nullable=True,
@@ -122,7 +117,7 @@ class ProposedOverhaul(Sourced, Vintage):
     end: Date = date("The day after its last.", nullable=True)
     state: Text = text("planned, which makes the row a booking for `add`.")
     event_id: Text = text("The id by which its booking is known to answer the request.")
-    added_eue_mwh: Number = _amount(
+    added_eue_mwh: Number = amount(
         "The unserved energy that the plan would save without it. Empty without an hourly demand.",
         nullable=True,
     )
@@ -131,11 +126,11 @@ class ProposedOverhaul(Sourced, Vintage):
         "highest. Empty if that finds room for fewer.",
         nullable=True,
     )
-    plan_eue_mwh: Number = _amount(
+    plan_eue_mwh: Number = amount(
         "Unserved energy of all weeks, with the plan laid over the outlook as it stands.",
         nullable=True,
     )
-    rule_eue_mwh: Number = _amount("The same with the rule's plan.", nullable=True)
+    rule_eue_mwh: Number = amount("The same with the rule's plan.", nullable=True)
     reason: Text = text("The rule that leaves it unplaced.", nullable=True)
 
     @pa.dataframe_check(error="a proposal starts outside its window")
@@ -156,7 +151,7 @@ class UnavailableHour(Schema):
     scope: Text = text("all or fleet.", isin=("all", "fleet"))
     name: Text = text('The fleet, or "all".')
     hour: Instant = instant("The hour's start, in UTC.")
-    capacity_mw: Number = _amount("Mean capacity that was observed, and not inactive.")
-    forced_mw: Number = _amount("Mean MW in forced outages and deratings.")
-    scheduled_mw: Number = _amount("Mean MW in planned and maintenance outages and deratings.")
-    unclassified_mw: Number = _amount("Mean MW in those of unknown cause.")
+    capacity_mw: Number = amount("Mean capacity that was observed, and not inactive.")
+    forced_mw: Number = amount("Mean MW in forced outages and deratings.")
+    scheduled_mw: Number = amount("Mean MW in planned and maintenance outages and deratings.")
+    unclassified_mw: Number = amount("Mean MW in those of unknown cause.")

@@ -38,15 +38,6 @@ def validating() -> Iterator[None]:
         yield
 
 
-def faults_in(path: Path, schema: type[Schema]) -> list[str]:
-    """Gives the table's first few breaches of its schema, each with its row's key and source."""
-    validation = Validation(schema)
-    with pq.ParquetFile(path, pre_buffer=False) as file:
-        for part in file.iter_batches(_ROWS_A_PART, use_threads=False):
-            validation.add(pa.table(part))
-    return validation.faults(path)
-
-
 class Validation:
     """Takes a table part by part, so that a long one is never whole in memory."""
 
@@ -62,7 +53,14 @@ class Validation:
             self._validate(with_key=False)
 
     def faults(self, path: Path) -> list[str]:
-        """By now the file at `path` must have all the parts."""
+        """Gives the stored table's first few breaches, each with its row's key and source.
+
+        Its parts are read from the file, unless they have been added.
+        """
+        if not self._rows:
+            with pq.ParquetFile(path, pre_buffer=False) as file:
+                for part in file.iter_batches(_ROWS_A_PART, use_threads=False):
+                    self.add(pa.table(part))
         is_short = self._rows < _ROWS_A_PART
         self._validate(with_key=is_short)
         for rows in [] if is_short else _repeats(path, self._schema):

@@ -16,7 +16,7 @@ from pipelines.forecasters.outlook.published import eaf_interval, exposure, with
 from pipelines.forecasters.protocol import Periods, predict
 from pipelines.forecasters.semi_markov import FORCED, fit_outlook, monthly_steps
 from pipelines.forecasts.outlook.capacity import capacity_rows
-from pipelines.forecasts.outlook.live import hours_to_retirement, loss_champions, share_before
+from pipelines.forecasts.outlook.live import loss_champions, shares_before_retirement
 from pipelines.history.calendar import MONTHS_AHEAD, coming_edges, first_days
 from pipelines.history.known import SETTINGS, KnownHistory
 from relmodels.outlook import KINDS, Outlook, SemiMarkovOutlook
@@ -55,7 +55,7 @@ def forecast_months(context: Context) -> Given:
     known = with_stored_fit(context)
     edges, champions = coming_edges(known.origin), loss_champions(context, known)
     projected = with_champions(known, monthly_steps(edges), champions)
-    exists = share_before(hours_to_retirement(context, known), edges)
+    exists = shares_before_retirement(context, known, edges)
     counts = context.frame("from usual_counts order by id, month")
     columns = {
         "id": known.active,

@@ -13,7 +13,7 @@ from pipelines.forecasters.outlook.seasons import (
     months_on_record,
 )
 from pipelines.forecasters.semi_markov import weekly_steps
-from pipelines.forecasts.outlook.live import hours_to_retirement, loss_champions, share_before
+from pipelines.forecasts.outlook.live import loss_champions, shares_before_retirement
 from pipelines.history.calendar import WEEK_HOURS, first_days
 from pipelines.history.known import SETTINGS, KnownHistory
 from schemas.outlook import DailyForecast, UnavailableForecast
@@ -68,7 +68,7 @@ def _by_scope(
 ) -> pd.DataFrame:
     """Projects the `steps`, and gives a row for each group and each period between `edges`."""
     projected = with_champions(known, steps, loss_champions(context, known))
-    exists = share_before(hours_to_retirement(context, known), edges)
+    exists = shares_before_retirement(context, known, edges)
     megawatts, parts = Megawatts.unavailable(known, projected, edges, exists), []
     for scope, names in scopes(known.units.iloc[known.active], with_plants=True).items():
         labels, figures = megawatts.by_group(names)

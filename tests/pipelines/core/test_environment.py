@@ -15,7 +15,7 @@ from tests.support.installing import ROOT
 _PROGRAM = """
 import sys
 from pipelines.core.home import Home
-from pipelines.core.store.validation import faults_in
+from pipelines.core.store.validation import Validation
 from schemas.availability import MonthlyAvailability
 from tests.support.homes import tables
 home = Home.locate(sys.argv[1])
@@ -23,7 +23,7 @@ found = tables(home, "availability_monthly", "quarantine")
 print(found["availability_monthly"][["period_hours", "forced_hours"]].values.tolist())
 print(found["quarantine"].reason.tolist())
 found["availability_monthly"].assign(eaf_pct=101.0).to_parquet(home.root / "wrong.parquet")
-print(faults_in(home.root / "wrong.parquet", MonthlyAvailability))
+print(Validation(MonthlyAvailability).faults(home.root / "wrong.parquet"))
 """
 
 

@@ -7,7 +7,7 @@ import pyarrow.parquet as pq
 import pytest
 from pandera.pandas import dataframe_check
 
-from pipelines.core.store.validation import faults_in
+from pipelines.core.store.validation import Validation
 from schemas.base import Count, Number, Schema, Text, count, fraction, number, text
 
 ROWS, WRONG = 9000, 7654
@@ -37,7 +37,21 @@ def _rows_at_once(monkeypatch, request):
     monkeypatch.setattr("pipelines.core.store.validation._ROWS_A_PART", request.param)
 
 
-def faults(path, **wrong):
+@pytest.fixture(params=["read back", "as it is stored"])
+def faults(request, tmp_path):
+    def found_in(**wrong):
+        table, validation = readings(**wrong), Validation(Readings)
+        pq.write_table(table, tmp_path / "readings.parquet", row_group_size=300)
+        if request.param == "as it is stored":
+            coded = table.set_column(2, "state", table["state"].dictionary_encode())
+            for start in range(0, ROWS, 700):
+                validation.add(coded[start : start + 700])
+        return validation.faults(tmp_path / "readings.parquet")
+
+    return found_in
+
+
+def readings(**wrong):
     rng, place = np.random.default_rng(1), np.arange(ROWS)
     frame = pd.DataFrame({"unit": [f"U{n // 100}" for n in place], "place": place % 100})
     frame["state"] = rng.choice(["up", "down"], ROWS)
@@ -46,12 +60,11 @@ def faults(path, **wrong):
     for name, value in wrong.items():
         frame[name] = frame[name].astype("str" if value == "much" else frame[name].dtype)
         frame.loc[WRONG, name] = value
-    pq.write_table(pa.table(frame), path / "readings.parquet", row_group_size=300)
-    return faults_in(path / "readings.parquet", Readings)
+    return pa.table(frame)
 
 
-def test_a_sound_table_has_no_fault(tmp_path):
-    assert faults(tmp_path) == []
+def test_a_sound_table_has_no_fault(faults):
+    assert faults() == []
 
 
 @pytest.mark.parametrize(
@@ -68,13 +81,13 @@ def test_a_sound_table_has_no_fault(tmp_path):
         ({"code": "abc"}, "str_matches"),
     ],
 )
-def test_one_wrong_cell_is_found_with_its_row(tmp_path, wrong, check):
-    found = [fault for fault in faults(tmp_path, **wrong) if check in fault]
+def test_one_wrong_cell_is_found_with_its_row(faults, wrong, check):
+    found = [fault for fault in faults(**wrong) if check in fault]
     assert any("'unit': 'U76', 'place': 54" in fault for fault in found)
 
 
 @pytest.mark.parametrize("unit", ["U75", "U0"], ids=["in its part", "in another"])
-def test_a_repeated_key_is_found(tmp_path, unit):
-    found = faults(tmp_path, unit=unit)
+def test_a_repeated_key_is_found(faults, unit):
+    found = faults(unit=unit)
     assert found
     assert all("uniqueness" in fault and f"'{unit}', 'place': 54" in fault for fault in found)
