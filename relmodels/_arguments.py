@@ -13,7 +13,7 @@ Check = Callable[[str, ArrayLike], Floats]
 
 
 def checked(name: str, values: ArrayLike, good: Callable[[Floats], Bools], rule: str) -> Floats:
-    """A finite float array whose every entry is `good`."""
+    """Gives a finite float array whose every entry is `good`."""
     array = numbers(name, values).copy()
     bad = ~(np.isfinite(array) & good(array))
     if bad.any():
@@ -40,7 +40,7 @@ def fraction(name: str, values: ArrayLike) -> Floats:
 def aligned(
     name: str, values: ArrayLike, *others: ArrayLike, check: Check = non_negative
 ) -> Floats:
-    """A verb's argument, which must broadcast against the series and the other arguments."""
+    """Gives a verb's argument, which must broadcast against the series and the other arguments."""
     array = check(name, values)
     try:
         np.broadcast(array, *others)

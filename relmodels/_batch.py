@@ -29,7 +29,7 @@ PARTIAL = (NO_FAILURES, GAP)
 
 
 def vector(name: str, values: ArrayLike, length: int | None = None) -> Floats:
-    """`values` as a 1-D float array. With `length`, a scalar is repeated."""
+    """Gives `values` as a 1-D float array. With `length`, a scalar is repeated."""
     array = numbers(name, values)
     if array.ndim == 0 and length is not None:
         return np.full(length, array)
@@ -41,7 +41,7 @@ def vector(name: str, values: ArrayLike, length: int | None = None) -> Floats:
 
 
 def plain(values: Floats) -> PerSeries:
-    """A Python float in place of an array without dimensions."""
+    """Gives a Python float in place of an array without dimensions."""
     return float(values) if np.ndim(values) == 0 else values
 
 
@@ -69,18 +69,18 @@ class Batch:
 
     @cached_property
     def index(self) -> Ints:
-        """The number of each observation's series."""
+        """Gives the number of each observation's series."""
         return (np.arange(self.size) if self._owners is None else self._owners).repeat(
             self._lengths
         )
 
     @property
     def grouped(self) -> Ints | None:
-        """Each series' number of observations, if they came series by series and in order."""
+        """Gives each series' number of observations, if they came series by series and in order."""
         return self._lengths if self._owners is None else None
 
     def sum(self, values: ArrayLike) -> Floats:
-        """Each series' sum of per-observation values."""
+        """Gives each series' sum of per-observation values."""
         total = np.bincount(self.index, weights=np.asarray(values), minlength=self.size)
         return total.astype(np.float64, copy=False)
 
@@ -99,7 +99,7 @@ class Batch:
         self.ok &= ~series
 
     def groups(self, name: str, labels: ArrayLike | None) -> Ints:
-        """The number of each series' group, from a label for each observation."""
+        """Gives the number of each series' group, from a label for each observation."""
         index = Batch(labels, len(self.index), name).index
         groups = np.zeros(self.size, dtype=np.intp)
         groups[self.index] = index
@@ -107,7 +107,7 @@ class Batch:
         return groups
 
     def constant(self, name: str, values: ArrayLike) -> Floats:
-        """Each series' own value, from one number or from one for each observation."""
+        """Gives each series' own value, from one number or from one for each observation."""
         given = vector(name, values, len(self.index))
         self.reject(~((given >= 0) & (given < np.inf)), f"{name} must be finite and not negative")
         own = np.zeros(self.size)
@@ -128,7 +128,7 @@ class Batch:
         return self.out(np.where(self.ok, values, np.nan))
 
     def outcome(self) -> dict[str, Any]:
-        """The fields that every `Result` has."""
+        """Gives the fields that every `Result` has."""
         return {
             "series": self.labels,
             "status": self.out(self.status),

@@ -33,7 +33,7 @@ def table(title: str, columns: Mapping[str, Any]) -> str:
 
 
 def rounded(value: float) -> str:
-    """Three digits or more, and no power of ten in the usual range: 0.25, 563, 22,842."""
+    """Writes three digits or more, and no power of ten in the usual range: 0.25, 563, 22,842."""
     return f"{value:,.0f}" if 100 <= value < 1e9 else f"{value:.3g}"
 
 
@@ -48,7 +48,7 @@ def label_logarithms(axis: Axis, span: float) -> None:
 
 
 def axes(ax: Axes | None) -> Axes:
-    """The given axes, or those of a new figure."""
+    """Gives the given axes, or those of a new figure."""
     if ax is not None:
         return ax
     import matplotlib.pyplot as plt

@@ -26,7 +26,7 @@ _BY_POSITION = "Give it the same labels, or pass .to_numpy() to go by position"
 
 
 def label_array(name: str, given: Any, length: int) -> NDArray[Any]:
-    """A label for each row. Several columns of labels become a tuple for each."""
+    """Gives a label for each row. Several columns of labels become a tuple for each."""
     if _is_columns(given):
         given = list(zip(*given, strict=True))
     try:
@@ -75,13 +75,13 @@ def aligns_series(verb: Callable[P, R]) -> Callable[P, R]:
 
 
 def labels_of(model: Any) -> NDArray[Any] | None:
-    """A batch's series, or the labels that a model's given parameters came with."""
+    """Gives a batch's series, or the labels that a model's given parameters came with."""
     labels = getattr(model, "series", None)
     return getattr(model, "_labels", None) if labels is None else labels
 
 
 def align_fields(model: Any, names: list[str]) -> dict[str, Any]:
-    """A frozen model's given parameters, aligned. It remembers their labels for its verbs."""
+    """Gives a frozen model's given parameters, aligned. It remembers their labels for its verbs."""
     given = {name: getattr(model, name) for name in names}
     first = next((value for value in given.values() if _is_labelled(value)), None)
     if first is not None and first.ndim == 1 and not _numbers_rows(first.index):
@@ -90,7 +90,7 @@ def align_fields(model: Any, names: list[str]) -> dict[str, Any]:
 
 
 def for_series(name: str, values: Any, labels: NDArray[Any] | None) -> Any:
-    """A Series, a dict, or a DataFrame with a column for each series, in the order of `labels`."""
+    """Gives a Series, a dict, or a DataFrame with a column for each series, ordered by `labels`."""
     if labels is None:
         return values
     if isinstance(values, Mapping):
@@ -114,7 +114,7 @@ def for_series(name: str, values: Any, labels: NDArray[Any] | None) -> Any:
 
 
 def named_columns(covariates: Any) -> dict[str, Any]:
-    """The columns of a mapping or of a DataFrame."""
+    """Gives the columns of a mapping or of a DataFrame."""
     if not (isinstance(covariates, Mapping) or hasattr(covariates, "columns")):
         raise ArgumentError(
             "covariates must map each name to its values, as a dict or a DataFrame does"
@@ -179,7 +179,7 @@ def _rows(given: dict[str, Any]) -> dict[str, Any]:
 
 
 def _of_series(values: Any, rows: Any, labels: Any, length: int) -> bool:
-    """Whether the values are indexed by series, and not by row."""
+    """Tells whether the values are indexed by series, and not by row."""
     if not _is_labelled(values):
         return isinstance(values, Mapping)
     if len(values) != length:

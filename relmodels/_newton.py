@@ -63,7 +63,7 @@ def maximise(
 
 
 def _ascent(slope: Floats, hessian: Floats, held: Bools) -> Floats:
-    """Newton's step in the free coordinates, with every curvature taken as downward."""
+    """Gives Newton's step in the free coordinates, with every curvature taken as downward."""
     free = ~held
     matrix = hessian * (free[:, :, None] & free[:, None, :])
     # Scaled to a unit diagonal, so that the floor on the curvature suits every coordinate.
@@ -82,7 +82,7 @@ def golden_section(
     tries: list[Floats],
     steps: int,
 ) -> Floats:
-    """The highest attempt between `low` and `high`. Each one made is added to `tries`.
+    """Gives the highest attempt between `low` and `high`. Each one made is added to `tries`.
 
     An attempt has a column for each problem, which starts with the place and the height there.
     """

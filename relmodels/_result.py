@@ -52,11 +52,11 @@ class Result:
         return self.status == OK
 
     def _columns(self) -> dict[str, PerSeries]:
-        """The per-series figures that the summary and the data frame show."""
+        """Gives the per-series figures that the summary and the data frame show."""
         raise NotImplementedError
 
     def to_frame(self) -> _display.DataFrame:
-        """One row per series."""
+        """Gives one row per series."""
         label = {} if self.series is None else {"series": self.series}
         columns = {**label, **self._columns(), "status": self.status, "reason": self.reason}
         return _display.frame({name: np.atleast_1d(value) for name, value in columns.items()})
@@ -102,7 +102,7 @@ class Fit(Result):
         return len(self.parameter_names)
 
     def interval(self, parameter: str, level: float = 0.9) -> Interval:
-        """Two-sided confidence interval of a parameter."""
+        """Gives a two-sided confidence interval of a parameter."""
         check_level(level)
         if parameter not in self.parameter_names and parameter not in self.parameters:
             known = ", ".join(self.parameters)

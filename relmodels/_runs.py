@@ -33,7 +33,7 @@ class Runs:
         return np.ones(len(self.hours)) if self.counts is None else self.counts
 
     def total(self, values: np.ndarray) -> Floats:
-        """Each series' sum over its runs, a row counting as often as it was observed."""
+        """Gives each series' sum over its runs, a row counting as often as it was observed."""
         return self.segments.sum(values if self.counts is None else values * self.counts)
 
     @cached_property
@@ -51,7 +51,7 @@ class Runs:
         return self.total(self.hours if self.entry is None else self.hours - self.entry)
 
     def tally(self, batch: Batch) -> dict[str, Any]:
-        """The fields `n` and `n_failures`: integers, unless the counts are fractional."""
+        """Gives the fields `n` and `n_failures`: integers, unless the counts are fractional."""
         whole = self.counts is None or not (np.append(self.n, self.n_failures) % 1).any()
         kind = np.int64 if whole else np.float64
         return {
@@ -60,7 +60,7 @@ class Runs:
         }
 
     def at_latest(self) -> Runs:
-        """The runs with each failure placed at the end of its interval."""
+        """Gives the runs with each failure placed at the end of its interval."""
         if self.failed_by is None:
             return self
         return replace(self, hours=self.failed_by, failed_by=None)

@@ -32,7 +32,7 @@ class Segments:
         return self.spread(np.arange(self.size))
 
     def spread(self, values: NDArray[Any]) -> NDArray[Any]:
-        """Each series' value, repeated for its rows."""
+        """Gives each series' value, repeated for its rows."""
         return values.repeat(self.lengths, axis=-1)
 
     def sum(self, values: NDArray[Any]) -> Floats:
@@ -58,7 +58,7 @@ class Segments:
         return result
 
     def cumsum(self, values: NDArray[Any]) -> Floats:
-        """Running sums, which start afresh in each series and owe no rounding to another."""
+        """Gives running sums, which start afresh in each series and owe no rounding to another."""
         if self.size == 1:
             return values.cumsum(dtype=np.float64)
         running = np.empty(len(values))
@@ -73,7 +73,7 @@ class Segments:
         return running
 
     def previous(self, values: Floats, first: float) -> Floats:
-        """The value of the row before, and `first` for a series' first row."""
+        """Gives the value of the row before, and `first` for a series' first row."""
         shifted = np.roll(values, 1)
         shifted[self.heads] = first
         return shifted
@@ -88,25 +88,25 @@ class Segments:
         return slope, x_mean - y_mean / slope
 
     def where(self, keep: Bools) -> Segments:
-        """The segments of `values[keep]`."""
+        """Gives the segments of `values[keep]`."""
         return Segments(self.sum(keep).astype(np.intp))
 
     def take(self, positions: Ints) -> tuple[Segments, Ints]:
-        """The segments of these series (repeats allowed), and the rows that fill them."""
+        """Gives the segments of these series (repeats allowed), and the rows that fill them."""
         taken = Segments(self.lengths[positions])
         shift = taken.spread(self.starts[positions] - taken.starts)
         return taken, shift + np.arange(len(shift))
 
 
 def order_within(index: Ints, values: Floats) -> Ints:
-    """The order by series, then by value. Several times faster than `np.lexsort`."""
+    """Gives the order by series, then by value. Several times faster than `np.lexsort`."""
     by_value = np.argsort(values)
     length = max(len(values), 1)
     return by_value[np.sort(index[by_value] * length + np.arange(len(values))) % length]
 
 
 def distinct(index: Ints, values: Floats) -> tuple[Ints, Segments]:
-    """The order by series and value, and the stretches of that order that tie in both."""
+    """Gives the order by series and value, and the stretches of that order that tie in both."""
     order = order_within(index, values)
     index, values = index[order], values[order]
     fresh = np.ones(len(order), dtype=bool)

@@ -25,7 +25,7 @@ class Selectable(Result):
     __iter__: ClassVar[None] = None
 
     def take(self, positions: ArrayLike) -> Self:
-        """The batch of the series at these positions. Repeats are allowed."""
+        """Gives the batch of the series at these positions. Repeats are allowed."""
         if self.series is None:
             raise ArgumentError("take needs a batch, and this is one series: fit with by=")
         chosen, size = np.asarray(positions), len(self.series)
@@ -35,7 +35,7 @@ class Selectable(Result):
         return replace(self, **self._taken(chosen.astype(np.intp)))
 
     def __getitem__(self, label: Any) -> Self:
-        """The result of the series with this label, as if it had been fitted alone."""
+        """Gives the result of the series with this label, as if it had been fitted alone."""
         if self.series is None:
             raise ArgumentError("a label needs a batch, and this is one series: fit with by=")
         # Boxed, so that a tuple is one label.
@@ -56,7 +56,7 @@ class Selectable(Result):
         return {name: _pick(getattr(self, name), positions) for name in names}
 
     def _batch(self) -> Batch:
-        """A batch that goes on from this result's series and statuses."""
+        """Gives a batch that goes on from this result's series and statuses."""
         batch = Batch(None, 0)
         if self.series is None:
             batch.fail(np.array([self.status != OK]), self.status, self.reason)
@@ -94,7 +94,7 @@ class Curves(Selectable):
     def _paired(
         self, name: str, values: ArrayLike, check: Check = non_negative
     ) -> tuple[Floats, Segments, Ints]:
-        """A verb's argument broadcast against the series, and the points of each entry's curve."""
+        """Gives a verb's argument broadcast against the series, and each entry's curve's points."""
         position = np.arange(self._segments.size).reshape(np.shape(self.n_points))
         given, position = np.broadcast_arrays(
             aligned(name, values, position, check=check), position
@@ -102,12 +102,12 @@ class Curves(Selectable):
         return given, *self._segments.take(position.ravel())
 
     def to_frame(self) -> _display.DataFrame:
-        """One row per point. `summary()` has one per series."""
+        """Gives one row per point. `summary()` has one per series."""
         label = {} if self.series is None else {"series": self.series[self.index]}
         return _display.frame(label | {name: getattr(self, name) for name in self._point_fields})
 
     def summary(self) -> _display.DataFrame:
-        """One row per series, with its status."""
+        """Gives one row per series, with its status."""
         return super().to_frame()
 
 
@@ -116,7 +116,7 @@ class FitWithPoints(Fit, Curves):
     """A fit that keeps the points it was drawn through, for its plots."""
 
     def to_frame(self) -> _display.DataFrame:
-        """One row per series."""
+        """Gives one row per series."""
         return self.summary()
 
 

@@ -60,7 +60,7 @@ class Schema(pa.DataFrameModel):
     @classmethod
     @cache
     def table_columns(cls) -> list[Column]:
-        """The key's columns first and the source's last, whichever class declares them."""
+        """Gives the key's columns first and the source's last, whichever class declares them."""
         key = cls.table_key()
         columns = [
             Column(
@@ -81,7 +81,7 @@ class Schema(pa.DataFrameModel):
 
     @classmethod
     def table_key(cls) -> list[str]:
-        """The columns that identify a row, by which the table is also ordered."""
+        """Gives the columns that identify a row, by which the table is also ordered."""
         return list(cls.to_schema().unique or [])
 
 

@@ -81,7 +81,7 @@ class Scored:
 
     @cached_property
     def clustered(self) -> dict[str, list[np.ndarray]]:
-        """Each loss, summed by `unit` and by `origin`, which must be small numbers."""
+        """Gives each loss, summed by `unit` and by `origin`, which must be small numbers."""
         clusters = [
             (self.cases[name], np.bincount(self.cases[name]) > 0) for name in ("unit", "origin")
         ]

@@ -65,7 +65,7 @@ def score_backtests(context: Context) -> dict[str, pd.DataFrame]:
 def _score(
     stored: Path, place: tuple[tuple[str, int], list[int]]
 ) -> tuple[list[dict[str, object]], list[pd.DataFrame]] | None:
-    """The scores and calibration bins of every model, at one target's horizon."""
+    """Gives the scores and calibration bins of every model, at one target's horizon."""
     (target, horizon), groups = place
     rows = {model: Scored(target, own) for model, own in cases_of(stored, groups, target, horizon)}
     scores, bins = [], []
@@ -136,7 +136,7 @@ def _against(own: Scored, baseline: Scored) -> dict[str, dict[str, float]]:
 
 
 def _skill(metric: str, own: Scored, baseline: Scored) -> dict[str, float]:
-    """The wider of two intervals: a unit's errors persist, and an origin's come together."""
+    """Gives the wider of two intervals: a unit's errors persist, and an origin's come together."""
     pairs = zip(own.clustered[metric], baseline.clustered[metric], strict=True)
     try:
         # A cluster's sum of losses is its distance from 0.

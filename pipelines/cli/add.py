@@ -130,7 +130,7 @@ class _Filing:
 
 
 def _read(filing: _Filing, names: dict[Path, str | None]) -> Iterator[tuple[Path, Extract | None]]:
-    """Each file, with its contents if they have to tell its month."""
+    """Gives each file, with its contents if they have to tell its month."""
     # Faulty settings or profiles stop the command before it has copied anything.
     reader = None if all(names.values()) else filing.reader
     console = Console(stderr=True)
@@ -151,7 +151,7 @@ def _read(filing: _Filing, names: dict[Path, str | None]) -> Iterator[tuple[Path
 
 
 def _waiting_for_a_month(home: Home) -> list[Path]:
-    """Files without dates that went into an empty inbox, under a month that was only a guess."""
+    """Gives files without dates put into an empty inbox, under a month that was only a guess."""
     folders = [marker.parent for marker in home.inbox.glob(f"*/{_PROVISIONAL}")]
     return [path for folder in folders for path in _listed(folder)]
 

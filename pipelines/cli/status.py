@@ -81,7 +81,10 @@ def print_status(home: Home) -> None:
 
 
 def _monthly_from(home: Home) -> str | None:
-    """The first month that delivered events. Yearly figures and registers are not due monthly."""
+    """Gives the first month that delivered events.
+
+    Yearly figures and registers are not due monthly.
+    """
     if not home.database.exists():
         return ""
     with reading_home(home) as db:
@@ -93,7 +96,7 @@ def _monthly_from(home: Home) -> str | None:
 
 
 def _gaps(delivered: list[str], since: str | None) -> list[str]:
-    """The stretches of months without a file."""
+    """Gives the stretches of months without a file."""
     if since is None:
         return []
     every = months.between(max(since, delivered[0]), delivered[-1])

@@ -10,7 +10,7 @@ from pipelines.core.text.names import name_key
 
 
 def find_unit(db: DuckDBPyConnection, name: str) -> dict[str, Any]:
-    """Its row of the table units. Case and spacing do not matter, as in extracts."""
+    """Gives its row of the table units. Case and spacing do not matter, as in extracts."""
     matches = rows_of(db, "from units where unit = ? or unit_key = ?", name, name_key(name))
     if not matches:
         known = [unit for (unit,) in db.execute("select unit from units").fetchall()]

@@ -54,7 +54,7 @@ class PublishedBefore:
         ]
 
     def was_partial(self, archive: DuckDBPyConnection) -> bool:
-        """Whether the vintage before had records of only a part of its month, in any time zone."""
+        """Tells whether the vintage before had records of only part of its month, in any zone."""
         (row,) = rows_of(archive, "from vintages where as_of = ?", self.previous)
         now, last_day = row.get("now"), datetime.combine(row["as_of"], time())
         return now is not None and now < last_day + timedelta(hours=10)

@@ -48,7 +48,7 @@ def _behind(module: str) -> set[str]:
 
 @cache
 def _sources() -> dict[str, bytes]:
-    """Each file of code, by its path from the root."""
+    """Gives each file of code, by its path from the root."""
     return {
         path.relative_to(_ROOT).as_posix(): path.read_bytes()
         for package in _PACKAGES

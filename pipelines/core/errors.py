@@ -13,13 +13,16 @@ class Unreadable(UserError):
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
-    """A sentence that offers the nearest known word, or nothing."""
+    """Gives a sentence that offers the nearest known word, or nothing."""
     matches = get_close_matches(word, list(known), n=1, cutoff=0.6)
     return f' Did you mean "{matches[0]}"?' if matches else ""
 
 
 def causes_of(error: BaseException) -> list[BaseException]:
-    """The error, and then whatever led to it. Dagster raises again in a way that makes a ring."""
+    """Gives the error, and then whatever led to it.
+
+    Dagster raises again in a way that makes a ring.
+    """
     chain = [error]
     while (cause := chain[-1].__cause__ or chain[-1].__context__) and cause not in chain:
         chain.append(cause)

@@ -15,7 +15,7 @@ class Home:
 
     @classmethod
     def locate(cls, given: str | Path | None = None) -> "Home":
-        """The given folder, else RELMODELS_HOME, else the current folder."""
+        """Gives the given folder, else RELMODELS_HOME, else the current folder."""
         return cls(Path(given or os.environ.get(HOME_VARIABLE) or ".").expanduser().resolve())
 
     def require(self) -> "Home":
@@ -27,7 +27,10 @@ class Home:
         return self
 
     def outside_inbox(self, path: Path) -> Path:
-        """A place to write to. In the inbox, the next run would take the output for an extract."""
+        """Gives a place to write to.
+
+        In the inbox, the next run would take the output for an extract.
+        """
         if path.resolve().is_relative_to(self.inbox.resolve()):
             raise UserError(f"{path} is in the inbox, which is for extracts. Name another place.")
         return path

@@ -14,7 +14,7 @@ _NAMED = 5
 
 
 def is_clutter(name: str) -> bool:
-    """Hidden files, Office's lock files, and downloads or copies under a temporary name."""
+    """Tells hidden files, Office's lock files, and downloads or copies under a temporary name."""
     name = name.casefold()
     return (
         name.startswith((".", "~$"))
@@ -54,7 +54,10 @@ class InboxFile:
 
 
 def list_inbox(home: Home, settle_seconds: float = 0) -> list[InboxFile]:
-    """Every file, in the order of delivery. Waits to see whether fresh files are still growing."""
+    """Gives every file, in the order of delivery.
+
+    It waits to see whether fresh files are still growing.
+    """
     before = {path: _signature(path) for path in files_under(home.inbox)}
     ages = [time.time() - stamp[1] / 1e9 for stamp in before.values() if stamp]
     youngest = min((age for age in ages if age > -60), default=settle_seconds)
@@ -75,7 +78,7 @@ def list_inbox(home: Home, settle_seconds: float = 0) -> list[InboxFile]:
 
 
 def describe_strays(files: list[InboxFile]) -> str:
-    """Sentences about the files outside any month's folder. Empty if there is none."""
+    """Gives sentences about the files outside any month's folder. It is empty if there is none."""
     names = [file.name for file in files if file.month is None]
     if not names:
         return ""

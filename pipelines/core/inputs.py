@@ -63,17 +63,20 @@ class Inputs:
 
     @property
     def now(self) -> datetime | None:
-        """The start of the present hour, in UTC. None once as_of has ended in every zone."""
+        """Gives the start of the present hour, in UTC.
+
+        It is None once as_of has ended in every zone.
+        """
         hour = self.looked_at.replace(minute=0, second=0, microsecond=0, tzinfo=None)
         return hour if (hour - timedelta(hours=12)).date() <= self.as_of else None
 
     def supersedes(self, latest: date) -> bool:
-        """Whether this vintage becomes the latest. One past the inbox's end gives way."""
+        """Tells whether this vintage becomes the latest. One past the inbox's end gives way."""
         return self.month >= min(months.month_of(latest), self.newest_month)
 
     @property
     def fingerprint(self) -> str:
-        """One digest of it all, by which a whole vintage is known to be up to date."""
+        """Gives one digest of it all, by which a whole vintage is known to be up to date."""
         profiles = [(p.name, sha256_of(p)) for p in sorted(self.home.profiles.glob("*.toml"))]
         files = [(file.name, file.sha256, file.settled) for file in self.files]
         return digest(

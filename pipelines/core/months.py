@@ -14,7 +14,7 @@ def is_month(text: str) -> bool:
 
 
 def parse_month(text: str, option: str) -> str:
-    """The month that a user typed, as YYYY-MM or as its last day."""
+    """Gives the month that a user typed, as YYYY-MM or as its last day."""
     month = text.strip()[:7]
     if not is_month(month) or text.strip() not in (month, last_day(month).isoformat()):
         raise UserError(f'{option} must be a month such as 2024-03, but is "{text}".')
@@ -40,6 +40,6 @@ def shift(month: str, by: int) -> str:
 
 
 def between(first: str, last: str) -> list[str]:
-    """Every month from `first` to `last`, both included."""
+    """Gives every month from `first` to `last`, both included."""
     count = (int(last[:4]) - int(first[:4])) * 12 + int(last[5:]) - int(first[5:]) + 1
     return [shift(first, step) for step in range(count)]

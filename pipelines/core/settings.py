@@ -201,7 +201,7 @@ class Settings(ReadingSettings):
         return address
 
     def results_digest(self) -> str:
-        """The settings that results depend on, as text."""
+        """Gives the settings that results depend on, as text."""
         operational = {
             "schedule",
             "webhook_url",

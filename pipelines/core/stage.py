@@ -64,17 +64,20 @@ class Output:
 
 
 def published(schema: type[Schema], *checks: Check, **options: Any) -> Output:
-    """A table of reliability.duckdb. It is validated, and kept by vintage if it has as_of."""
+    """Declares a table of reliability.duckdb.
+
+    It is validated, and kept by vintage if it has as_of.
+    """
     return Output(schema.table_name(), schema, "published", checks=checks, **options)
 
 
 def private(schema: type[Schema], name: str = "", **options: Any) -> Output:
-    """An asset that only later stages read."""
+    """Declares an asset that only later stages read."""
     return Output(name or schema.table_name(), schema, "private", **options)
 
 
 def side(schema: type[Schema], name: str = "", **options: Any) -> Output:
-    """A table that later stages read, and that belongs with the asset before it."""
+    """Declares a table that later stages read, and that belongs with the asset before it."""
     return Output(name or schema.table_name(), schema, "side", ordered=False, **options)
 
 
@@ -108,7 +111,7 @@ class Context:
         return self.db.execute(query, list(parameters)).df()
 
     def table(self, name: str, columns: Sequence[str] | None = None) -> pa.Table:
-        """A table that the stage reads, without the cost of SQL."""
+        """Gives a table that the stage reads, without the cost of SQL."""
         return stored_table(self.stored[name], columns)
 
     def arrays(self, name: str, columns: Sequence[str] | None = None) -> dict[str, np.ndarray]:

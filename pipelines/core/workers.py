@@ -35,7 +35,7 @@ class Workers:
     def map(
         self, function: Callable[[Shard], Outcome], shards: Iterable[Shard], small: bool = False
     ) -> Iterator[Outcome]:
-        """Results in the order of the shards. Both must pickle, and neither may touch a disk.
+        """Gives results in the order of the shards. Both must pickle, and neither may touch a disk.
 
         On this machine they run in threads, which pays for work that numpy does. The work on
         `small` ones is mostly Python's, so a second process shares it.

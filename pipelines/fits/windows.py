@@ -66,7 +66,7 @@ def life_tables(intervals: pd.DataFrame, by: pd.Series | None = None) -> lifetim
 
 
 def _rows(*fits: Fit) -> pd.DataFrame:
-    """The fits of `_MODELS`, and below them their parameters."""
+    """Gives the fits of `_MODELS`, and below them their parameters."""
     pairs = zip(fits, _MODELS, strict=True)
     return pd.concat([rows(*pair) for pair in pairs for rows in (fit_rows, parameter_rows)])
 
@@ -89,7 +89,7 @@ def _fit_times(times: pd.DataFrame) -> pd.DataFrame:
 
 
 def _fit_closed(context: Context) -> pd.DataFrame:
-    """The units' closed windows, from their exact failure times. Only new ones are fitted."""
+    """Gives the units' closed windows, from their exact failure times. Only new ones are fitted."""
     digests, times = context.frame("from digests"), context.frame("from closed_times")
     cache = context.cache(__name__)
     known = cache.recall("windows", "exact")

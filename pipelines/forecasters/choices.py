@@ -6,7 +6,7 @@ import numpy as np
 def explain(
     description: str, *, is_default: bool, error: str, baseline: str, skill: float, n: int
 ) -> dict[str, object]:
-    """The columns of model_choices that justify a choice. `baseline` is in words."""
+    """Gives the columns of model_choices that justify a choice. `baseline` is in words."""
     if not n:
         why = "It is the default, as the history is too short to test any model."
     elif is_default:

@@ -52,7 +52,7 @@ def _forecasts(rows: pd.DataFrame) -> pd.DataFrame:
 def _past_forecasts(
     tallies: pd.DataFrame, known: pd.DataFrame, tested: pd.DataFrame
 ) -> Iterator[pd.DataFrame]:
-    """For each month, the fit of the failures known before it, on its first failures."""
+    """Gives each month the fit of the failures known before it, on its first failures."""
     component, unit, fleet = (
         tallies[f"{name}_id"].to_numpy() for name in ("component", "unit", "fleet")
     )

@@ -84,7 +84,7 @@ def forecast_elements(context: Context) -> dict[str, pd.DataFrame]:
 def _assess(
     section: dict[str, Any], modes: pd.DataFrame, horizons: np.ndarray, target: float
 ) -> tuple[dict[str, Any], np.ndarray]:
-    """The section as it stands, and its failure probability at each horizon."""
+    """Gives the section as it stands, and its failure probability at each horizon."""
     creeps, stress = pd.isna(section["strength"]), section["stress"]
     hours = _hours_by_mode(section, modes if creeps else modes[:0], horizons)
     scatter = strength.scatter(**{name: section[name] for name in _SCATTER})
@@ -132,7 +132,10 @@ def _load_modes(section: dict[str, Any], modes: pd.DataFrame) -> strength.LoadMo
 def _hours_by_mode(
     section: dict[str, Any], modes: pd.DataFrame, horizons: np.ndarray
 ) -> np.ndarray:
-    """[horizon, mode], the nominal mode first. It takes whatever hours the others do not."""
+    """Gives hours as [horizon, mode], with the nominal mode first.
+
+    It takes whatever hours the others do not.
+    """
     so_far = np.array([section["hours"], *modes["hours"]])
     if pd.isna(section["unit"]):
         mix = so_far / so_far.sum() if so_far.any() else np.eye(len(so_far))[0]

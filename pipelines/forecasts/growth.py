@@ -65,7 +65,7 @@ def forecast_reliability_growth(context: Context) -> dict[str, pd.DataFrame]:
 
 
 def newest(stages: pd.DataFrame, column: str) -> float | None:
-    """What the series' last stage that says so gives for a column."""
+    """Gives what the series' last stage that says so gives for a column."""
     stated = stages[column].dropna()
     return float(stated.iloc[-1]) if len(stated) else None
 

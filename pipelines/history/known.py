@@ -73,7 +73,7 @@ class KnownHistory:
 
     @cached_property
     def key(self) -> str:
-        """A digest of all that this history holds, under which work on it can be cached."""
+        """Gives a digest of all that this history holds, under which work on it can be cached."""
         tables = {name: table.digest(self.origin) for name, table in self._versions.items()}
         units = int(self._versions["months"].unit_hashes[self.numbers].sum())
         return digest(self.origin, self.settings, units, tables)
@@ -86,12 +86,12 @@ class KnownHistory:
 
     @cached_property
     def numbers(self) -> Integers:
-        """Each unit's `id` at as_of, where units that were heard of later have one too."""
+        """Gives each unit's `id` at as_of, where units that were heard of later have one too."""
         return np.flatnonzero(self._every_unit["first_month"].to_numpy() <= self.origin)
 
     @cached_property
     def units(self) -> pd.DataFrame:
-        """The units that had been heard of, with a `fleet_id` and a `plant_id`."""
+        """Gives the units that had been heard of, with a `fleet_id` and a `plant_id`."""
         units = self._every_unit.iloc[self.numbers].drop(columns="id").reset_index(drop=True)
         plants = units.assign(
             alone=units["plant"].isna(), plant=units["plant"].fillna(units["unit"])
@@ -124,13 +124,13 @@ class KnownHistory:
 
     @cached_property
     def active_units(self) -> pd.DataFrame:
-        """The origin's row of `months` for each unit that gets a forecast, with its `unit`."""
+        """Gives the origin's row of `months` for each unit to be forecast, with its `unit`."""
         rows = kept(self.months, (self.months["month"] == self.origin) & self.months["active"])
         return rows.assign(unit=self.units["unit"].array.take(rows["id"]))
 
     @cached_property
     def active(self) -> Integers:
-        """The ids of `active_units`."""
+        """Gives the ids of `active_units`."""
         return self.active_units["id"].to_numpy(np.int64)
 
     def of_units(self, column: str, rows: pd.DataFrame) -> np.ndarray:
@@ -175,33 +175,36 @@ class KnownHistory:
 
     @cached_property
     def seen_until(self) -> Floats:
-        """When each unit was last observed."""
+        """Tells when each unit was last observed."""
         return self.latest("seen_until")
 
     @cached_property
     def unseen(self) -> Floats:
-        """The hours from when each unit was last observed to the end of the month `origin`."""
+        """Gives the hours from each unit's last observation to the end of the month `origin`."""
         return np.maximum(self.grid("month_end", self.origin)[:, 0] - self.seen_until, 0)
 
     @cached_property
     def now(self) -> float:
-        """The last instant that any unit's record reaches."""
+        """Gives the last instant that any unit's record reaches."""
         return float(self.seen_until.max(initial=0))
 
     @cached_property
     def lead_hours(self) -> float:
-        """The hours from `now` to the end of the month `origin`. It is 0 if that month is whole."""
+        """Gives the hours from `now` to the end of the month `origin`.
+
+        It is 0 if that month is whole.
+        """
         observed = self.months["id"][self.months["month"] == self.origin]
         return float(self.unseen[observed].min()) if len(observed) else 0.0
 
     @cached_property
     def failures_unknown(self) -> Flags:
-        """Whether each active unit's source has never told of causes."""
+        """Tells whether each active unit's source has never told of causes."""
         return self.total(self.months, self.months["failures"].notna()) == 0
 
     @cached_property
     def counted_months(self) -> pd.DataFrame:
-        """The months within the fit window whose failures are known."""
+        """Gives the months within the fit window whose failures are known."""
         rows = self.months
         opens = self.latest("window_from_hours")[rows["id"].to_numpy()]
         within = (opens == 0) | (rows["service_to_date_hours"].to_numpy() > opens)
@@ -210,7 +213,7 @@ class KnownHistory:
 
     @cached_property
     def at_risk(self) -> pd.DataFrame:
-        """The pieces within the fit window, each from the age at which it entered that."""
+        """Gives the pieces within the fit window, each from the age at which it entered that."""
         rows = self.pieces
         before, hours = rows["service_before_hours"].to_numpy(), rows["running_hours"].to_numpy()
         opens = self.latest("window_from_hours")[rows["id"].to_numpy()] - before
@@ -221,7 +224,7 @@ class KnownHistory:
 
     @cached_property
     def runs(self) -> pd.DataFrame:
-        """`at_risk`, with the pieces of each run joined."""
+        """Gives `at_risk`, with the pieces of each run joined."""
         first, last = run_bounds(self.at_risk)
         entry = self.at_risk["entry_hours"].to_numpy()[first]
         columns = {name: self.at_risk[name].to_numpy().take(last) for name in self.at_risk}
@@ -237,7 +240,7 @@ class KnownHistory:
 
     @cached_property
     def under_way(self) -> pd.DataFrame:
-        """The active units' open stops, as `RecentStops.under_way` describes them.
+        """Gives the active units' open stops, as `RecentStops.under_way` describes them.
 
         Each was last seen `behind` so many hours before now.
         """
@@ -246,7 +249,10 @@ class KnownHistory:
 
     @cached_property
     def bookings(self) -> pd.DataFrame:
-        """The active units' bookings, in hours from the origin. `unit` is a place among those."""
+        """Gives the active units' bookings, in hours from the origin.
+
+        `unit` is a place among those.
+        """
         rows, midnight = self.table("bookings"), midnights(self.origin + 1)
         to_come = rows["start"] >= midnight - self.unseen[rows["id"]]
         rows = kept(rows, rows["id"].isin(self.active) & to_come)

@@ -114,7 +114,7 @@ def _unknown_states(records: pd.DataFrame, accepted: np.ndarray) -> list[tuple[s
 def _left_out(
     match: Match, body: Body, sample: list[list[str]]
 ) -> Iterator[tuple[str, int | None, str]]:
-    """Warnings of what a table holds besides its records."""
+    """Gives warnings of what a table holds besides its records."""
     profile = match.profile
     for line, text in body.passed_over:
         yield "not_a_record", line, f'"{text[:200]}" is taken for a comment or total, not a record.'

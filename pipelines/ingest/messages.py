@@ -33,7 +33,7 @@ def order_messages(context: Context) -> None:
 
 
 def _later_uses(messages: Iterable[_Message]) -> Iterator[tuple[int, int, int]]:
-    """The id and turn of each message that is not about its id's first event, and which it is."""
+    """Gives the id and turn of each message not about its id's first event, and which it is."""
     standing: dict[int, _Message] = {}
     for message in messages:
         ties = {nth: (_tie(old, message), old.turn) for nth, old in standing.items()}
@@ -46,7 +46,7 @@ def _later_uses(messages: Iterable[_Message]) -> Iterator[tuple[int, int, int]]:
 
 
 def _tie(old: _Message, new: _Message) -> tuple[bool, ...]:
-    """The signs that a message is about the same event as an earlier one, the strongest first."""
+    """Gives the signs that a message is about an earlier one's event, the strongest first."""
     same_time = new.start == old.start, new.start < old.end and old.start < new.end
     was_to_come = old.start > new.issued_at
     if new.version is None or old.version is None:

@@ -205,7 +205,7 @@ def _rare_rules(table: Table) -> list[str]:
 
 
 def _rare_columns(table: Table) -> list[str]:
-    """Those with a value, so that the SQL for the others can be left out."""
+    """Gives those with a value, so that the SQL for the others can be left out."""
     columns = {name: table.records[name] for name in _RARE if name in table.records}
     return [
         name

@@ -110,7 +110,7 @@ class Reader:
         return decode(member.data, self.settings.encoding)
 
     def _encoding_asked_by(self, file_name: str, sheet: Sheet) -> str:
-        """That of its profile, or else of the nearest, so that a refusal names what is lacking."""
+        """Gives its profile's, or else the nearest's, so that a refusal names what is lacking."""
         try:
             return self._recognise(file_name, sheet).profile.encoding
         except Unrecognised as error:

@@ -94,7 +94,7 @@ def _sync_seldom(connection: Any, _: object) -> None:
 
 
 def open_instance(folder: Path, in_sqlite: bool) -> dg.DagsterInstance:
-    """The instance that `folder` configures."""
+    """Gives the instance that `folder` configures."""
     if not in_sqlite:
         return instance_in(folder)
     log = {"module": __name__, "class": OpenEventLog.__name__}

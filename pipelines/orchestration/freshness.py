@@ -17,7 +17,7 @@ _NEWEST = """select coalesce(
 
 
 def staleness(db: DuckDBPyConnection, today: date) -> str | None:
-    """A sentence, if the newest month of data in this published file is old."""
+    """Gives a sentence, if the newest month of data in this published file is old."""
     month = months.month_of(db.execute(_NEWEST).fetchall()[0][0])
     days = (today - months.last_day(month)).days
     if days <= STALE_AFTER_DAYS:
@@ -26,7 +26,7 @@ def staleness(db: DuckDBPyConnection, today: date) -> str | None:
 
 
 def unpublished(db: DuckDBPyConnection, files: list[InboxFile]) -> list[str]:
-    """The names of the files that are new, changed or gone since it was published."""
+    """Gives the names of the files that are new, changed or gone since it was published."""
     published = dict(db.execute("select source_file, sha256 from deliveries").fetchall())
     present = {file.name: file.sha256 for file in files}
     return sorted({name for name, _ in published.items() ^ present.items()})

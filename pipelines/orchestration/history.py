@@ -57,7 +57,7 @@ def job_of(run: dg.DagsterRun) -> str:
 
 
 def failure_cause(instance: dg.DagsterInstance, run_id: str) -> str:
-    """The innermost error of the run's first failure. Empty if nothing failed."""
+    """Gives the innermost error of the run's first failure. It is empty if nothing failed."""
     failures = _events(instance, run_id, _FAILURES)
     if not failures:
         return ""
@@ -71,7 +71,7 @@ def failure_cause(instance: dg.DagsterInstance, run_id: str) -> str:
 
 
 def was_lost(instance: dg.DagsterInstance, run: dg.DagsterRun) -> bool:
-    """Whether it failed because it never started or was killed, and not in its own work."""
+    """Tells whether it failed because it never started or was killed, and not in its own work."""
     own = _events(instance, run.run_id, _FAILURES - {dg.DagsterEventType.RUN_FAILURE})
     return run.is_failure and all(
         any(error.cls_name == "DagsterExecutionInterruptedError" for error in _errors(event))
@@ -87,7 +87,7 @@ def _events(
 
 
 def _errors(event: dg.DagsterEvent) -> list[SerializableErrorInfo]:
-    """The event's error, and then whatever led to it."""
+    """Gives the event's error, and then whatever led to it."""
     errors, error = [], getattr(event.event_specific_data, "error", None)
     while error is not None:
         errors.append(error)

@@ -59,7 +59,10 @@ def prepare_instance(home: Home, settings: Settings, warn: Callable[[str], None]
 
 
 def find_instance(home: Home, settings: Settings) -> Path | None:
-    """The folder, if a run has left a readable instance there. Nothing is written or mended."""
+    """Gives the folder, if a run has left a readable instance there.
+
+    Nothing is written or mended.
+    """
     folder = home.store / _FOLDER
     config = _read_config(folder)
     if not config or (config.get("storage") == _POSTGRES) != bool(settings.postgres_url):
@@ -78,7 +81,7 @@ def has_default_storage(folder: Path) -> bool:
 
 
 def instance_in(folder: Path, overrides: dict[str, Any] | None = None) -> dg.DagsterInstance:
-    """The instance that `folder` configures, whatever characters its path has."""
+    """Gives the instance that `folder` configures, whatever characters its path has."""
     return dg.DagsterInstance.from_ref(
         InstanceRef.from_dir(
             str(folder), config_filename=_config_pattern(folder), overrides=overrides
@@ -88,7 +91,7 @@ def instance_in(folder: Path, overrides: dict[str, Any] | None = None) -> dg.Dag
 
 @contextmanager
 def dagster_home(folder: Path) -> Iterator[Path]:
-    """A value of DAGSTER_HOME that leads Dagster's own commands to this instance.
+    """Gives a value of DAGSTER_HOME that leads Dagster's own commands to this instance.
 
     They cannot be given a pattern, so a path that needs one gets a stand-in that points back.
     """
@@ -168,7 +171,7 @@ def _refuse_unusable_path(folder: Path) -> None:
 
 
 def _is_damaged(path: Path) -> bool:
-    """Whether SQLite finds it corrupt, or a run that was killed left it half made."""
+    """Tells whether SQLite finds it corrupt, or a run that was killed left it half made."""
     if not path.exists():
         return False
     try:

@@ -61,7 +61,7 @@ def launch(
 
 
 def _root_of(error: BaseException) -> BaseException:
-    """The user's mistake or the system's fault that Dagster has wrapped, if there is one."""
+    """Gives the user's mistake or the system's fault that Dagster has wrapped, if there is one."""
     return next((c for c in causes_of(error) if isinstance(c, UserError | OSError)), error)
 
 

@@ -64,13 +64,13 @@ class Projection:
 
     @cached_property
     def lost(self) -> np.ndarray:
-        """The share of its capacity that each unit lacks for any reason."""
+        """Gives the share of its capacity that each unit lacks for any reason."""
         derated = self.share("derated") + self.booked_derating * (1 - self.out)
         return np.minimum(self.out + derated, 1)
 
     @cached_property
     def nameplate_mw(self) -> np.ndarray:
-        """Each unit's capacity while it exists, and otherwise 0."""
+        """Gives each unit's capacity while it exists, and otherwise 0."""
         units, middles = self.basis.units, (self.edges[:-1] + self.edges[1:]) / 2
         capacity = np.tile(units["capacity_mw"], (len(middles), 1))
         resized = self.basis.resized
@@ -84,7 +84,7 @@ class Projection:
 
     @cached_property
     def capacity_mw(self) -> np.ndarray:
-        """The part of that which counts."""
+        """Gives the part of that which counts."""
         return self.nameplate_mw * self.basis.units["counts"]
 
     @cached_property
@@ -108,7 +108,7 @@ class Projection:
 
     @cached_property
     def week(self) -> np.ndarray:
-        """The week that each period lies in."""
+        """Gives the week that each period lies in."""
         return self.basis.week_edges.searchsorted(self.edges[:-1], "right") - 1
 
     def weekly(self, values: np.ndarray) -> np.ndarray:

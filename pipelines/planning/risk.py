@@ -26,24 +26,24 @@ class Readings:
 
     @cached_property
     def is_used(self) -> np.ndarray:
-        """Whether each scenario is one of each week's."""
+        """Tells whether each scenario is one of each week's."""
         return np.asarray(self.is_given.any(axis=2))
 
     @cached_property
     def middles(self) -> np.ndarray:
-        """The hour in the middle of each part, as [week, part]."""
+        """Gives the hour in the middle of each part, as [week, part]."""
         parts = self.mw.shape[2]
         into_week = (np.arange(parts) + 0.5) * WEEK_HOURS / parts
         return self.projection.basis.week_edges[:-1, None] + into_week
 
     @cached_property
     def period(self) -> np.ndarray:
-        """The projection's period in which each part lies."""
+        """Gives the projection's period in which each part lies."""
         return (self.projection.edges.searchsorted(self.middles) - 1).clip(0)
 
     @cached_property
     def hours(self) -> np.ndarray:
-        """The hours that each reading counts for, which its week's scenarios share."""
+        """Gives the hours that each reading counts for, which its week's scenarios share."""
         scenarios = np.maximum(self.is_used.sum(axis=0), 1)[:, None]
         return self.is_given * WEEK_HOURS / self.mw.shape[2] / scenarios
 

@@ -20,7 +20,7 @@ def last_notes(home: Home) -> list[str]:
 
 
 def is_presented(inputs: Inputs) -> bool:
-    """Whether the archive has the vintage of these inputs, and the report shows that archive."""
+    """Tells whether the archive has the vintage of these inputs, and the report shows it."""
     archive = archive_path(inputs.home)
     state, shown = read_state(archive), read_json(inputs.home.store / "presented.json")
     return (

@@ -43,7 +43,7 @@ def write_csv_to(db: DuckDBPyConnection, table: str, file: TextIO) -> None:
 
 
 def write_workbook(db: DuckDBPyConnection, tables: Sequence[str], path: Path) -> None:
-    """A sheet for each table."""
+    """Writes a sheet for each table."""
     for table in tables:
         if (rows := len(db.table(table))) > _SHEET_ROWS:
             raise UserError(f"{table} has {rows:,} rows, more than a sheet holds. {_INSTEAD}")

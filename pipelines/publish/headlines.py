@@ -35,7 +35,7 @@ def gain(score: Mapping[str, Any]) -> str:
 
 
 def grounds(score: Mapping[str, Any]) -> str:
-    """What follows `gain`: the rival, and how much the comparison rests on."""
+    """Gives what follows `gain`: the rival, and how much the comparison rests on."""
     lower, upper = score["best_skill_lower"], score["best_skill_upper"]
     doubt = ""
     if score["n"] < _FEW_CASES:

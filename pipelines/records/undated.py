@@ -7,7 +7,10 @@ from pipelines.core.text.names import name_key
 
 
 def current_records(context: Context, table: str, *key: str) -> pd.DataFrame:
-    """The newest row of each key, in its order. The key's names take their newest spelling."""
+    """Gives the newest row of each key, in its order.
+
+    The key's names take their newest spelling.
+    """
     texts = [name for name in key if name != "stage"]
     subject = ", ".join(f"name_key({name})" if name in texts else name for name in key)
     newest = "order by delivery desc, source_sheet desc, source_row desc"
@@ -22,7 +25,7 @@ def current_records(context: Context, table: str, *key: str) -> pd.DataFrame:
 
 
 def sections_and_modes(context: Context) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The elements' current sections, and their load modes."""
+    """Gives the elements' current sections, and their load modes."""
     return (
         current_records(context, "element_records", "element", "section"),
         current_records(context, "load_mode_records", "element", "section", "mode"),

@@ -79,7 +79,7 @@ def _by_component(lives: Lives, chosen: Flags) -> Integers:
 
 
 def _position(units: Rows, unit: Integers, service: Floats) -> Floats:
-    """The place of so much service within the unit's fit window. The trend tests take it."""
+    """Gives the place of so much service within the unit's fit window. The trend tests take it."""
     opens, closes = units["window_from_hours"][unit], units["service_to_date_hours"][unit]
     return np.minimum((service - opens).clip(_MOMENT) / (closes - opens).clip(_MOMENT), 1)
 
@@ -96,8 +96,10 @@ def _runs(units: Rows, runs: Rows) -> Lives:
 
 
 def _component_lives(units: Rows, runs: Rows, components: pa.Array) -> Lives:
-    """A component is renewed only when it fails itself, so its clock counts the unit's service
-    from one of its failures to the next. Its age at its first failure is known only in a new unit.
+    """A component is renewed only when it fails itself, so its clock counts the unit's service from
+    one of its failures to the next.
+
+    Its age at its first failure is known only in a new unit.
     """
     marks = {
         "unit": runs.unit,
@@ -158,7 +160,7 @@ def _with_positions(repairs: Lives, *keys: Integers) -> Lives:
 def _in_series(
     units: Rows, components: pa.Array, group: tuple[str, str, Lives]
 ) -> tuple[dict[str, np.ndarray], Lives]:
-    """The series of one kind and measure, numbered from 0, and their durations in order."""
+    """Gives the series of one kind and measure, numbered from 0, and their durations in order."""
     kind, measure, lives = group
     owner, texts = lives["unit"], units.column("fleet" if kind == "fleet" else "unit")
     if kind == "component":

@@ -21,7 +21,7 @@ def seasonal_hours(hours: Columns, seasonal_share: Floats) -> Floats:
 
 
 def ratios(hours: Columns) -> dict[str, tuple[Floats, Floats]]:
-    """Each index as a ratio of two sums, so that a fleet can pool them."""
+    """Gives each index as a ratio of two sums, so that a fleet can pool them."""
     period, service, forced = (hours[f"{name}_hours"] for name in ("period", "service", "forced"))
     derated, in_reserve = hours["forced_derated_hours"], hours["reserve_forced_derated_hours"]
     demand = _demand_factor(hours)
@@ -60,7 +60,7 @@ def _full_power(hours: Columns) -> Floats:
 
 
 def _demand_factor(hours: Columns) -> Floats:
-    """f = (1/r + 1/T) / (1/r + 1/T + 1/D), and 1 without reserve or service.
+    """Gives f = (1/r + 1/T) / (1/r + 1/T + 1/D), and 1 without reserve or service.
 
     It describes the demand for the unit, so it is the same whichever outages are excluded.
     """

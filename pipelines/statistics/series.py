@@ -30,7 +30,7 @@ _GAPS = {
 
 @stage(reads=["series", "durations"], writes=[published(SurvivalPoint), published(SeriesStatistic)])
 def describe_series(context: Context) -> Iterator[Given]:
-    """Counts, moments, Kaplan-Meier curves and trend tests."""
+    """Work out counts, moments, Kaplan-Meier curves and trend tests."""
     durations = pd.DataFrame(context.arrays("durations"), copy=False)
     if durations.empty:
         raise Skipped("No unit has a run with known causes, so no lifetime is fitted.")

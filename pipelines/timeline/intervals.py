@@ -28,7 +28,7 @@ class Intervals:
 
     @classmethod
     def of(cls, units: Rows, rows: Rows) -> "Intervals":
-        """One for each row, from its `start` to its `end`."""
+        """Gives one for each row, from its `start` to its `end`."""
         begins, ends = (observed_axis(units, rows.unit, rows[edge]) for edge in ("start", "end"))
         return cls(begins, ends, np.arange(len(rows)))
 

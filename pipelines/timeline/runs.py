@@ -71,7 +71,7 @@ def cut_runs(context: Context) -> Iterator[Given]:
 
 
 def entry_in_window(service_before: Floats, hours: Floats, failed: Flags, opens: Floats) -> Floats:
-    """The age at which a run comes under the fit window, which `opens` after so much service.
+    """Gives the age at which a run comes under the fit window, which `opens` after so much service.
 
     It is NaN if none of its service, nor a failed start, lies within the window.
     """
@@ -179,7 +179,7 @@ class _Spells:
         }
 
     def _latest(self, months: dict[str, Any], own: Integers) -> Integers:
-        """The last month end of each of these spells' units."""
+        """Gives the last month end of each of these spells' units."""
         return months["owner"].searchsorted(self._unit[own], "right") - 1
 
     @cached_property

@@ -56,7 +56,7 @@ class _Segments:
 
 
 def sweep(units: Rows, events: Events, coverage: Rows, calendar: Calendar) -> dict[str, Any]:
-    """The columns of the timeline."""
+    """Gives the columns of the timeline."""
     observed = Intervals.of(units, coverage)
     outages, deratings = events.outages(), events.deratings()
     reserve, idle = events.where(events.state == RESERVE), events.where(events.state == INACTIVE)
@@ -137,7 +137,7 @@ def _shares(
 def _gaps(
     ids: Integers, t0: Integers, t1: Integers, in_service: Flags, joined: Integers
 ) -> tuple[Integers, Integers]:
-    """The segments of service that only part two rows, and the segment before each gap."""
+    """Gives the segments of service that only part two rows, and the segment before each gap."""
     short = np.flatnonzero(in_service & (t1 - t0 <= joined.max(initial=0)))
     idle = np.flatnonzero(~in_service) if len(short) else short
     after = idle.searchsorted(short)

@@ -68,12 +68,12 @@ class Supply:
 
     @cached_property
     def capacity_mw(self) -> Floats:
-        """The fleet's capacity in each period."""
+        """Gives the fleet's capacity in each period."""
         return self._losses.mw[:, 0].sum(axis=1)
 
     @cached_property
     def available_mw(self) -> Floats:
-        """The mean MW available in each period."""
+        """Gives the mean MW available in each period."""
         return self.capacity_mw - self._losses.mean.sum(axis=1)
 
     def shortfall(

@@ -33,12 +33,12 @@ class Losses:
 
     @cached_property
     def mean(self) -> Floats:
-        """The mean MW lost, as [period, unit]."""
+        """Gives the mean MW lost, as [period, unit]."""
         return np.einsum("psu,psu->pu", self.chance, self.mw)
 
     @cached_property
     def variance(self) -> Floats:
-        """The variance of each period's sum."""
+        """Gives the variance of each period's sum."""
         squares = np.einsum("psu,psu,psu->p", self.chance, self.mw, self.mw)
         return np.maximum(squares - np.einsum("pu,pu->p", self.mean, self.mean), 0)
 
@@ -98,7 +98,7 @@ class Table:
 
     @property
     def middles(self) -> Floats:
-        """The MW halfway from each node to the next."""
+        """Gives the MW halfway from each node to the next."""
         return self.lattice.step * (self.first[:, None] + np.arange(self.lattice.nodes) + 0.5)
 
     def at_least(self, tail: Floats) -> "Table":

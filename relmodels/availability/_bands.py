@@ -12,7 +12,7 @@ _MEMORY_YEARS = 10
 
 
 def error_scales(history: History, predicted: Floats) -> Floats:
-    """[side, model, unit]: the size of error to expect below and above each forecast."""
+    """Gives the size of error to expect below and above each forecast: [side, model, unit]."""
     spread = (history.spread + history.fleet_spread) / 2 + 0.01
     # An error upward is also limited by the room that is left below 100.
     room = np.sqrt(spread * (100 - predicted + 0.01))
@@ -32,12 +32,12 @@ class Bands:
 
     @property
     def calibrated(self) -> bool:
-        """Whether there are enough errors for the quantile to exist: 19 for a 90% interval."""
+        """Tells whether there are enough errors for the quantile: 19 for a 90% interval."""
         count = sum(year.shape[-1] for year in self._years)
         return self._rank(count) < count
 
     def around(self, predicted: Floats, scales: Floats, history: History) -> Floats:
-        """[side, model, unit]: the lower and upper ends, within 0 to 100."""
+        """Gives the lower and upper ends, within 0 to 100, as [side, model, unit]."""
         if self.calibrated:
             errors = np.concatenate(self._years, axis=-1)
             rank = self._rank(errors.shape[-1])

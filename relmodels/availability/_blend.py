@@ -25,7 +25,7 @@ _ITERATIONS = 15
 def predictors(
     history: History, correlations: Floats, smoothed: Floats, cyclic: Floats, ahead: int
 ) -> Floats:
-    """[unit, predictor], each in points above the unit's typical year."""
+    """Gives [unit, predictor], each in points above the unit's typical year."""
     typical, last, swing = history.typical, history.last, history.swing
     latest = last - typical
     echo = sum(c * swing[:, -ahead % p] for c, p in zip(correlations, PERIODS, strict=True))
@@ -64,7 +64,7 @@ class Blend:
         return x @ (self._fit(start) if self._years else start)
 
     def _fit(self, start: Floats) -> Floats:
-        """Least absolute deviations by reweighted least squares, with a ridge towards `start`."""
+        """Fits least absolute deviations by reweighted least squares, with a ridge to `start`."""
         x, y = (np.concatenate(part) for part in zip(*self._years, strict=True))
         sizes = [len(departure) for _, departure in self._years]
         recency = np.repeat(_DISCOUNT ** np.arange(len(sizes))[::-1], sizes)

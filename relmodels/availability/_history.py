@@ -27,12 +27,12 @@ class History:
         return self.eaf[:, 0]
 
     def mean(self, values: Floats, discount: float) -> Floats:
-        """A discounted mean over the years that have a value."""
+        """Gives a discounted mean over the years that have a value."""
         weight = discount**AGO
         return np.nan_to_num(values) @ weight / (self._known @ weight)
 
     def middle(self, weight: np.ndarray) -> Floats:
-        """The weighted mean of the central 30% of a unit's years: a median that moves smoothly."""
+        """Gives a smooth median: the weighted mean of the central 30% of a unit's years."""
         order, ranked = self._ranked
         reached = np.take_along_axis(self._known * weight, order, axis=1).cumsum(axis=1)
         share = np.clip(reached / reached[:, -1:], 0.35, 0.65)
@@ -47,7 +47,7 @@ class History:
 
     @cached_property
     def typical(self) -> Floats:
-        """The unit's level, unmoved by one long outage."""
+        """Gives the unit's level, unmoved by one long outage."""
         return self.middle(_DISCOUNT**AGO)
 
     @cached_property
@@ -56,7 +56,7 @@ class History:
 
     @cached_property
     def spread(self) -> Floats:
-        """The unit's mean distance from its typical year."""
+        """Gives the unit's mean distance from its typical year."""
         return self.mean(np.abs(self.eaf - self.typical[:, None]), _DISCOUNT)
 
     @cached_property
@@ -69,7 +69,7 @@ class History:
 
     @cached_property
     def swing(self) -> Floats:
-        """Each year's departure from the typical one, limited in size. 0 where unknown."""
+        """Gives each year's departure from the typical one, limited in size. 0 where unknown."""
         departure = np.nan_to_num(self.eaf - self.typical[:, None])
         return np.clip(departure, -_ORDINARY_POINTS, _ORDINARY_POINTS)
 

@@ -16,7 +16,7 @@ class Observations:
     eaf_pct: Floats
 
     def of(self, position: int) -> tuple[Floats, Floats]:
-        """One series' times and values, in order of time."""
+        """Gives one series' times and values, in order of time."""
         rows = np.flatnonzero(self.owner == position)
         rows = rows[np.argsort(self.time[rows])]
         return self.time[rows], self.eaf_pct[rows]

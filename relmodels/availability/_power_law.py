@@ -61,7 +61,7 @@ class PowerLawFit(Fit, Selectable):
 
     @property
     def p_value(self) -> PerSeries:
-        """The p-value of the F test that EAF does not depend on age."""
+        """Gives the p-value of the F test that EAF does not depend on age."""
         return fdtrc(1, self.n - 2, self.f_statistic)
 
     def f_critical(self, level: float = 0.95) -> PerSeries:
@@ -71,12 +71,15 @@ class PowerLawFit(Fit, Selectable):
 
     @aligns_series
     def eaf(self, age: ArrayLike) -> PerSeries:
-        """EAF in percent at an age."""
+        """Gives EAF in percent at an age."""
         return _eaf(self._log_rho(age))
 
     @aligns_series
     def outage_bounds(self, age: ArrayLike, *, outages: ArrayLike, level: float = 0.9) -> Interval:
-        """The paper's bounds, 1/(1 + ρ·F(2m, 2m)) for m outages. They ignore the fit's error."""
+        """Gives the paper's bounds, 1/(1 + ρ·F(2m, 2m)) for m outages.
+
+        They ignore the fit's error.
+        """
         check_level(level)
         freedom = 2 * positive("outages", outages)
         margin = np.log(fdtri(freedom, freedom, (1 + level) / 2))
@@ -85,7 +88,7 @@ class PowerLawFit(Fit, Selectable):
 
     @aligns_series
     def prediction_interval(self, age: ArrayLike, level: float = 0.9) -> Interval:
-        """Where one period's EAF will fall: the scatter about the line, and the line's error."""
+        """Bounds one period's EAF, by the scatter about the line and the line's error."""
         check_level(level)
         log_rho = self._log_rho(age)
         margin = self._margin(1 + self._leverage(np.log(positive("age", age))), level)
@@ -99,7 +102,7 @@ class PowerLawFit(Fit, Selectable):
         outages: float | None = None,
         level: float = 0.9,
     ) -> _display.Axes:
-        """EAF against age with its prediction band and, given `outages`, the paper's bounds."""
+        """Draws EAF against age with its band and, given `outages`, the paper's bounds."""
         self._require_one()
         ax = _display.axes(ax)
         seen, observed = self._observations.of(self._position)
@@ -200,7 +203,7 @@ def power_law_of(batch: Batch, ages: Floats, values: Floats) -> PowerLawFit:
 
 
 def _off_zero(points: Floats, batch: Batch) -> Floats:
-    """Distances from one end of the scale, with 0 moved inward and 100 left its complement."""
+    """Gives distances from the scale's end, with 0 moved inward and 100 left its complement."""
     moved = points.copy()
     for end, distance in ((0, points), (100, 100 - points)):
         edge = np.full(batch.size, _EDGE_PCT)

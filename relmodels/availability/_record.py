@@ -19,7 +19,7 @@ from relmodels.availability._observations import Observations
 
 
 def _pick(forecast: Floats, model: str, champion: Ints) -> Floats:
-    """[estimate / lower / upper, case] of one model, from [the same, model, case]."""
+    """Gives [estimate / lower / upper, case] of one model, from [the same, model, case]."""
     if choice("model", model, ("champion", *MODELS)) == "champion":
         return forecast[:, champion, np.arange(len(champion))]
     return forecast[:, MODELS.index(model)]
@@ -37,14 +37,14 @@ class EafBacktest:
     _forecast: Floats
 
     def eaf(self, model: str = "champion") -> Floats:
-        """A model's forecasts. "champion" is whichever had been selected at each origin."""
+        """Gives a model's forecasts. "champion" is whichever had been selected at each origin."""
         return _pick(self._forecast, model, self._champion)[0]
 
     def prediction_interval(self, model: str = "champion") -> Interval:
         return Interval(*_pick(self._forecast, model, self._champion)[1:])
 
     def to_frame(self) -> _display.DataFrame:
-        """One row per case, and a column of forecasts per model."""
+        """Gives one row per case, and a column of forecasts per model."""
         label = {} if self.series is None else {"series": self.series}
         keys = {"origin": self.origin, "ahead": self.ahead, "observed": self.observed}
         forecasts = {model: self.eaf(model) for model in ("champion", *MODELS)}
@@ -83,12 +83,15 @@ class EafForecast(Selectable):
         return Interval(*self._of(ahead, model)[1:])
 
     def calibrated(self, ahead: int = 1) -> PerSeries:
-        """Whether past errors set the rivals' intervals. If not, the series' own scatter did."""
+        """Tells whether past errors set the rivals' intervals.
+
+        If not, the series' own scatter did.
+        """
         flags = self._calibrated[..., self._step(ahead)]
         return flags.item() if self.series is None else flags.copy()
 
     def plot(self, ax: _display.Axes | None = None) -> _display.Axes:
-        """The past years, every model's forecast, and the champion's interval."""
+        """Draws the past years, every model's forecast, and the champion's interval."""
         self._require_one()
         ax = _display.axes(ax)
         ax.plot(*self._observations.of(self._position), "o-", color="black", label="Observed")

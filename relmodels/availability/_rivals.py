@@ -10,12 +10,12 @@ PERIODS = (2, 3, 4, 5)
 
 
 def smoothing(history: History) -> Floats:
-    """Exponential smoothing with a weight of 0.3 on the newest year."""
+    """Smooths exponentially, with a weight of 0.3 on the newest year."""
     return history.mean(history.eaf, 0.7)
 
 
 def shrinkage(history: History) -> Floats:
-    """The smoothed level, with the fleet's typical year counted as one more year of the unit's."""
+    """Gives the smoothed level, with the fleet's typical year counted as one more of the unit's."""
     years = np.isfinite(history.eaf).sum(axis=1)
     return (years * smoothing(history) + history.fleet_typical) / (years + 1)
 
@@ -28,7 +28,7 @@ def autocorrelation(history: History, lag: int) -> Floats:
 
 
 def cycle(history: History, correlations: Floats, ahead: int) -> Floats:
-    """The typical year, moved towards those at the same point of the unit's likeliest cycle.
+    """Gives the typical year, moved towards those at the same point of the unit's likeliest cycle.
 
     `correlations[k]` is the autocorrelation at `PERIODS[k]`.
     """

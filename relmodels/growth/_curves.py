@@ -47,14 +47,14 @@ class CurveFit(StagedFit):
         return np.clip(values, 0, self._highest)
 
     def _outline(self, level: float) -> Floats:
-        """θ[coordinate, point, series]."""
+        """Gives θ[coordinate, point, series]."""
         if level not in self._outlines:
             edge = outline(self._likelihood, self._likeliest, level)
             self._outlines[level] = np.concatenate([edge, self._theta[:, None]], axis=1).T
         return self._outlines[level]
 
     def _stage_efficiencies(self, rate: Floats, rising: bool) -> Floats:
-        """Each a_i, from the likeliest path that never falls and never passes the requirement."""
+        """Gives each a_i, from the likeliest path that neither falls nor passes the requirement."""
         self._require_one()
         exposure, rate = self._stages.exposure[0, : self.n], rate[: self.n]
         required = getattr(self, "limit_hours", self._likelihood.required[0])
@@ -77,7 +77,7 @@ class TwoParameterFit(CurveFit, GrowthFit):
     parameter_names = ("initial", "efficiency")
 
     def stage_efficiencies(self) -> Floats:
-        """The maximum-likelihood efficiency of each modification, when each has its own."""
+        """Gives the maximum-likelihood efficiency of each modification, when each has its own."""
         return self._stage_efficiencies(self._stages.share[0], rising=True)
 
 
@@ -93,7 +93,7 @@ class MtbfFit(CurveFit, HoursFit):
     _highest = np.inf
 
     def stage_efficiencies(self) -> Floats:
-        """The maximum-likelihood efficiency of each modification, when each has its own."""
+        """Gives the maximum-likelihood efficiency of each modification, when each has its own."""
         hours = self._stages.exposure[0]
         rate = self._stages.failures[0] / np.where(hours > 0, hours, 1)
         return self._stage_efficiencies(rate, rising=False)

@@ -49,7 +49,7 @@ class StagedFit(Fit, Selectable):
 
     @aligns_series
     def modifications_to(self, target: ArrayLike, *, cost: ArrayLike = 1.0) -> Plan:
-        """How many more modifications bring the curve to `target`, at `cost` each."""
+        """Tells how many more modifications bring the curve to `target`, at `cost` each."""
         size = self._stages.batch.size
         goal = np.broadcast_to(self._target(target), size)
         last = np.maximum(self._stages.count, 1).astype(float)
@@ -74,7 +74,7 @@ class StagedFit(Fit, Selectable):
     def plot(
         self, ax: _display.Axes | None = None, *, ahead: int = 5, level: float = 0.9
     ) -> _display.Axes:
-        """The curve stepping up with each modification, its interval, and the tests' results."""
+        """Draws the curve rising at each modification, its interval, and the tests' results."""
         self._require_one()
         ax = _display.axes(ax)
         stage = np.arange(1, self.n + whole("ahead", ahead, least=0) + 1)

@@ -24,7 +24,7 @@ _METHODS = ("mle", "least_squares")
 def fit_two_parameter(
     trials: ArrayLike, successes: ArrayLike, *, required: ArrayLike, by: ArrayLike | None = None
 ) -> _curves.TwoParameterFit:
-    """P_i = P_{i−1} + efficiency·(required − P_{i−1}), from `initial`, by maximum likelihood."""
+    """Fits P_i = P_{i−1} + efficiency·(required − P_{i−1}), from `initial`, by likelihood."""
     stages = _trials(trials, successes, by)
     goal = stages.per_series("required", required, 1)
     return _fit(_curves.TwoParameterFit, _forms.TWO_PARAMETER, stages, "mle", required=goal)
@@ -38,7 +38,7 @@ def fit_mtbf(
     required_hours: ArrayLike | None = None,
     by: ArrayLike | None = None,
 ) -> _curves.MtbfFit:
-    """T_i = T_{i−1} + efficiency·(required_hours − T_{i−1}), with Poisson counts of failures.
+    """Fits T_i = T_{i−1} + efficiency·(required_hours − T_{i−1}), with Poisson counts of failures.
 
     Without `required_hours` it is estimated, as `limit_hours`, up to the hours of all the tests.
     """
@@ -56,7 +56,7 @@ def fit_mtbf(
 def fit_three_parameter(
     trials: ArrayLike, successes: ArrayLike, *, by: ArrayLike | None = None
 ) -> _curves.ThreeParameterFit:
-    """P_i = limit − (limit − initial)·(1 − efficiency/limit)^i, with i = stage − 1."""
+    """Fits P_i = limit − (limit − initial)·(1 − efficiency/limit)^i, with i = stage − 1."""
     stages = _trials(trials, successes, by, parameters=3)
     return _fit(_curves.ThreeParameterFit, _forms.THREE_PARAMETER, stages, "mle")
 
@@ -65,7 +65,7 @@ def fit_three_parameter(
 def fit_hyperbolic(
     trials: ArrayLike, successes: ArrayLike, *, method: str = "mle", by: ArrayLike | None = None
 ) -> _curves.HyperbolicFit:
-    """Lloyd and Lipow's P_i = limit − alpha/i, by "mle", "closed_form" or "least_squares".
+    """Fits Lloyd and Lipow's P_i = limit − alpha/i, by "mle", "closed_form" or "least_squares".
 
     The closed form assumes about the same number of trials in every stage.
     """
@@ -86,7 +86,7 @@ def fit_general(
     method: str = "least_squares",
     by: ArrayLike | None = None,
 ) -> _curves.GeneralFit:
-    """P_i = limit − alpha·f(i), by "least_squares" or "mle".
+    """Fits P_i = limit − alpha·f(i), by "least_squares" or "mle".
 
     `decay` is the power p of f(i) = i^−p, or f itself: positive, falling, and taking an array.
     """
@@ -105,7 +105,7 @@ def fit_general(
 def fit_exponential(
     trials: ArrayLike, successes: ArrayLike, *, method: str = "mle", by: ArrayLike | None = None
 ) -> _curves.ExponentialFit:
-    """P_i = 1 − (1 − initial)·e^(−alpha·i), by "mle" or "least_squares".
+    """Fits P_i = 1 − (1 − initial)·e^(−alpha·i), by "mle" or "least_squares".
 
     `initial` extends the curve to a stage 0 that was never tested, so it can be negative.
     """
@@ -119,7 +119,7 @@ def fit_exponential(
 def fit_indicative(
     trials: ArrayLike, successes: ArrayLike, *, method: str = "mle", by: ArrayLike | None = None
 ) -> _curves.IndicativeFit:
-    """P_i = 1 − a·e^(−c·(i − 1)): the exponential model's curve, by "mle" or "least_squares"."""
+    """Fits P_i = 1 − a·e^(−c·(i − 1)): the exponential curve, by "mle" or "least_squares"."""
     stages = _failures_after_first(_trials(trials, successes, by))
     return _fit(
         _curves.IndicativeFit, _forms.INDICATIVE, stages, choice("method", method, _METHODS)
@@ -130,7 +130,7 @@ def fit_indicative(
 def fit_logistic(
     trials: ArrayLike, successes: ArrayLike, *, method: str = "mle", by: ArrayLike | None = None
 ) -> _curves.LogisticFit:
-    """P_i = initial / (initial + (1 − initial)·e^(−alpha·i)), by "mle" or "least_squares"."""
+    """Fits P_i = initial / (initial + (1 − initial)·e^(−alpha·i)), by "mle" or "least_squares"."""
     stages = _trials(trials, successes, by)
     last_failure = (stages.number * (stages.failures > 0)).max(axis=1)
     separated = last_failure <= (stages.successes > 0).argmax(axis=1) + 1
@@ -161,7 +161,7 @@ def _inverse_power(power: float) -> _forms.Decay:
 
 
 def _straight_line(stages: Stages, f: Floats) -> Floats:
-    """θ by the paper's equations 21 and 22, with exact sums."""
+    """Gives θ by the paper's equations 21 and 22, with exact sums."""
     tested, share = stages.exposure > 0, stages.share
     k, c1, c2 = stages.tested, tested @ f, tested @ f**2
     determinant = np.where(stages.batch.ok, k * c2 - c1**2, 1)
@@ -171,7 +171,7 @@ def _straight_line(stages: Stages, f: Floats) -> Floats:
 
 
 def _closed_form(stages: Stages) -> Floats:
-    """θ by the paper's equations 13 and 14, corrected, with sums over the tested stages."""
+    """Gives θ by the paper's equations 13 and 14, corrected, with sums over the tested stages."""
     tested, i, k = stages.exposure > 0, stages.number, np.maximum(stages.tested, 1)
     c, middle = tested @ (1 / i), tested @ i / k
     divisor = np.where(stages.batch.ok, stages.exposure.sum(axis=1) / k * (c * middle - k), 1)

@@ -36,7 +36,10 @@ class LifeCycle(Tabular):
     )
 
     def reliability(self, time: ArrayLike) -> PerSeries:
-        """At the instant of a jump, the value after it. Ageing goes on past the last boundary."""
+        """At the instant of a jump, it gives the value after it.
+
+        Ageing goes on past the last boundary.
+        """
         times = checked("time", time, lambda t: t >= 0, "finite and 0 or more")
         level = self.step_levels[np.searchsorted(self.step_times, times, side="right") - 1]
         begin, end = self.boundaries[-2:]
@@ -44,7 +47,7 @@ class LifeCycle(Tabular):
         return level * (1 - self.ageing_loss) ** worn
 
     def _table(self) -> dict[str, Any]:
-        """One row per stage."""
+        """Gives one row per stage."""
         begin, end = self.boundaries[:-1], self.boundaries[1:]
         ends = {
             "reliability_at_start": self.reliability(begin),

@@ -71,7 +71,7 @@ class Objective:
         return losses.sum(axis=-1)
 
     def derivatives(self, theta: Floats) -> tuple[Floats, Floats]:
-        """The gradient and the Gauss-Newton Hessian at θ[series, coordinate]."""
+        """Gives the gradient and the Gauss-Newton Hessian at θ[series, coordinate]."""
         step = 1e-30
         curve = self._curve(theta[:, None] + 1j * step * np.eye(theta.shape[1]))
         jacobian = curve.imag / step

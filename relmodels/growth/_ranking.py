@@ -27,7 +27,7 @@ class Ranking(RankedFits[GrowthFit]):
     """
 
     def plot(self, ax: _display.Axes | None = None, *, ahead: int = 5) -> _display.Axes:
-        """The best form with its interval, and the others beside it."""
+        """Draws the best form with its interval, and the others beside it."""
         self._require_one()
         (_, best), *others = self.fits.items()
         ax = best.plot(ax, ahead=ahead)

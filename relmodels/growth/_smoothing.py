@@ -57,7 +57,7 @@ def fit_smoothing(
     alpha: float | None = None,
     by: ArrayLike | None = None,
 ) -> SmoothingFit:
-    """P_i = alpha·successes/trials + (1 − alpha)·P_{i−1}, starting from the first result.
+    """Fits P_i = alpha·successes/trials + (1 − alpha)·P_{i−1}, starting from the first result.
 
     Without `alpha`, it takes the thousandth that best predicts each stage from those before.
     """
@@ -102,7 +102,7 @@ def _updates(stages: Stages) -> np.ndarray:
 
 
 def _one_step_errors(stages: Stages) -> Floats:
-    """[alpha, series]: the sum of squared errors."""
+    """Gives the sum of squared errors, as [alpha, series]."""
     level = _first(stages)[0]
     total = np.zeros((len(_ALPHAS), stages.batch.size))
     for update, share in zip(_updates(stages), stages.share.T, strict=True):

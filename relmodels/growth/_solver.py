@@ -13,7 +13,7 @@ _GROUP_VALUES = 500_000
 
 
 def minimise(objective: Objective) -> tuple[Floats, Bools]:
-    """The best θ[series, coordinate] over the form's starts, and whether it settled."""
+    """Gives the best θ[series, coordinate] over the form's starts, and whether it settled."""
     starts = np.array(objective.form.starts, dtype=float)
     size = len(objective.exposure)
     each = objective.take(np.repeat(np.arange(size), len(starts)))
@@ -35,7 +35,7 @@ def minimise(objective: Objective) -> tuple[Floats, Bools]:
 
 
 def _candidates(objective: Objective, theta: Floats) -> Floats:
-    """Staying put, and steps of many sizes: Newton's, and each coordinate's own."""
+    """Tries staying put, and steps of many sizes: Newton's, and each coordinate's own."""
     gradient, hessian = objective.derivatives(theta)
     form, identity = objective.form, np.eye(theta.shape[1])
     held = ((theta <= form.lower) & (gradient > 0)) | ((theta >= form.upper) & (gradient < 0))
@@ -49,7 +49,7 @@ def _candidates(objective: Objective, theta: Floats) -> Floats:
 
 
 def outline(objective: Objective, theta: Floats, level: float) -> Floats:
-    """Points θ[series, point, coordinate] on the edge of the likelihood-ratio region.
+    """Gives points θ[series, point, coordinate] on the edge of the likelihood-ratio region.
 
     The least and greatest value of any quantity over them is its profile-likelihood interval.
     """
@@ -80,7 +80,10 @@ def _outline(objective: Objective, theta: Floats, directions: Floats, level: flo
 
 
 def _rays(objective: Objective, centre: Floats, directions: Floats, ceiling: Floats) -> Floats:
-    """Where each ray from the centre leaves the region. A ray slides along a face it meets."""
+    """Tells where each ray from the centre leaves the region.
+
+    A ray slides along a face it meets.
+    """
     width = np.subtract(objective.form.upper, objective.form.lower)
     curvature, axes = np.linalg.eigh(objective.derivatives(centre)[1] + np.diag(4 / width**2))
     spokes = np.einsum("sij,pj->spi", axes / np.sqrt(np.abs(curvature))[:, None], directions)

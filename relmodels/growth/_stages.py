@@ -31,7 +31,7 @@ class Stages:
 
     @property
     def share(self) -> Floats:
-        """Successes over trials, and 0 where there were none."""
+        """Gives successes over trials, and 0 where there were none."""
         return self.successes / np.maximum(self.exposure, 1)
 
     def take(self, positions: Ints) -> "Stages":
@@ -41,7 +41,7 @@ class Stages:
         )
 
     def per_series(self, name: str, values: ArrayLike, highest: float) -> Floats:
-        """An argument given once, or once per observation and constant within each series."""
+        """Gives an argument given once, or once per observation and constant within each series."""
         given = vector(name, values, len(self.batch.index))
         good = np.isfinite(given) & (given > 0) & (given <= highest)
         ceiling = f"at most {highest:g}" if np.isfinite(highest) else "finite"

@@ -11,7 +11,7 @@ from relmodels._errors import ArgumentError
 def steps(
     initial: float, required: float, efficiency: ArrayLike, *, modifications: int | None = None
 ) -> Floats:
-    """`initial`, then the value after each modification: X += efficiency·(required − X).
+    """Gives `initial`, then the value after each modification: X += efficiency·(required − X).
 
     X is a reliability or a mean time between failures. `efficiency` holds one value per
     modification, or is one value for that many `modifications`.

@@ -30,7 +30,7 @@ class Distribution(Life):
     _family: ClassVar[Family]
 
     def _standard(self) -> tuple[Floats, Floats]:
-        """The family's shape, and ln(scale)."""
+        """Gives the family's shape, and ln(scale)."""
         raise NotImplementedError
 
     def __post_init__(self: Any) -> None:
@@ -59,7 +59,7 @@ class Distribution(Life):
     @aligns_series
     @np.errstate(all="ignore")
     def hazard(self, hours: ArrayLike) -> PerSeries:
-        """Failures per hour, at this age."""
+        """Gives failures per hour, at this age."""
         y, shape, log_scale = self._at("hours", hours)
         later = np.exp(self._family.log_hazard(y, shape) - y - log_scale)
         at_zero = self._family.hazard_at_zero(shape) / np.exp(log_scale)
@@ -68,7 +68,7 @@ class Distribution(Life):
     @aligns_series
     @np.errstate(all="ignore")
     def quantile(self, probability: ArrayLike) -> PerSeries:
-        """The hours by which this share of runs has failed."""
+        """Gives the hours by which this share of runs has failed."""
         shape, log_scale = self._standard()
         share = aligned("probability", probability, shape, log_scale, check=fraction)
         return plain(np.exp(log_scale + self._family.inverse(-np.log1p(-share), shape)))
@@ -80,18 +80,18 @@ class Distribution(Life):
     @aligns_series
     @np.errstate(all="ignore")
     def mean_residual_life(self, running: ArrayLike = 0) -> PerSeries:
-        """The expected further hours of a unit that has run so long."""
+        """Gives the expected further hours of a unit that has run so long."""
         y, shape, log_scale = self._at("running", running)
         return plain(np.exp(log_scale) * self._family.mean_residual(y, shape))
 
     @aligns_series
     @np.errstate(all="ignore")
     def median_residual_life(self, running: ArrayLike = 0) -> PerSeries:
-        """The further hours that a unit of this age survives with probability one half."""
+        """Gives the further hours that a unit of this age survives with probability one half."""
         return plain(self._further(np.log(2), running))
 
     def _further(self, added: float, running: ArrayLike) -> Floats:
-        """The further hours in which the cumulative hazard grows by `added`."""
+        """Gives the further hours in which the cumulative hazard grows by `added`."""
         y, shape, log_scale = self._at("running", running)
         gap = self._family.residual_gap(y, added, shape)
         later = np.exp(log_scale + y + gap) * -np.expm1(-gap)
@@ -132,7 +132,7 @@ class Weibull(Distribution):
     @aligns_rows
     @np.errstate(over="ignore")
     def from_hazard(*, k: ArrayLike, m: ArrayLike) -> Weibull:
-        """The Weibull whose hazard is k t^m."""
+        """Gives the Weibull whose hazard is k t^m."""
         shape = plain(checked("m", m, lambda x: x > -1, "finite and above -1")) + 1
         return Weibull(shape=shape, scale=np.power(shape / positive("k", k), 1 / shape))
 

@@ -41,7 +41,10 @@ class KaplanMeier(Curves):
 
     @aligns_series
     def quantile(self, probability: ArrayLike) -> PerSeries:
-        """The first time by which this share has failed. NaN if the curve never falls so far."""
+        """Gives the first time by which this share has failed.
+
+        It is NaN if the curve never falls so far.
+        """
         share, segments, rows = self._paired("probability", probability, fraction)
         fallen = self.survival[rows] <= 1 - segments.spread(share.ravel()) + 1e-12
         first = segments.min(np.where(fallen, self.hours[rows], np.inf)).reshape(share.shape)
@@ -49,7 +52,7 @@ class KaplanMeier(Curves):
 
     @aligns_series
     def survival_at(self, hours: ArrayLike) -> PerSeries:
-        """Each curve's height at these hours."""
+        """Gives each curve's height at these hours."""
         ages, segments, rows = self._paired("hours", hours)
         passed = self.hours[rows] <= segments.spread(ages.ravel())
         height = np.minimum(segments.min(np.where(passed, self.survival[rows], 1)), 1)
@@ -57,7 +60,7 @@ class KaplanMeier(Curves):
 
     @aligns_series
     def restricted_mean(self, within: ArrayLike | None = None) -> PerSeries:
-        """The area under the curve up to `within` hours, by default the series' `longest`."""
+        """Gives the area under the curve up to `within` hours, by default the series' `longest`."""
         given = np.nan_to_num(self.longest) if within is None else within
         limit, segments, rows = self._paired("within", given)
         drop = segments.previous(self.survival[rows], 1) - self.survival[rows]
@@ -73,7 +76,7 @@ class KaplanMeier(Curves):
         }
 
     def plot(self, ax: _display.Axes | None = None) -> _display.Axes:
-        """The curve and its interval."""
+        """Draws the curve and its interval."""
         self._require_one()
         ax = _display.axes(ax)
         hours = np.concatenate([[0], self.hours, [self.longest]])
@@ -101,7 +104,7 @@ def kaplan_meier(
     level: float = 0.9,
     running: ArrayLike | None = None,
 ) -> KaplanMeier:
-    """R(t) = Π (1 - failures / at risk), with Greenwood's interval on the ln(-ln R) scale.
+    """Fits R(t) = Π (1 - failures / at risk), with Greenwood's interval on the ln(-ln R) scale.
 
     With `running`, the curve is that of a run known to have reached this age.
     """
@@ -135,7 +138,7 @@ def kaplan_meier(
 
 
 def followed(batch: Batch, runs: Runs, running: ArrayLike | None) -> tuple[Runs, Floats]:
-    """The runs from the age `running` on, and the age up to which some run is always observed."""
+    """Gives the runs from the age `running` on, and the age up to which some are always seen."""
     if running is not None:
         age = runs.segments.spread(batch.constant("running", running))
         entry = age if runs.entry is None else np.maximum(runs.entry, age)
@@ -167,7 +170,7 @@ def within_reach(curve: Any, values: Floats, ages: Floats | float) -> PerSeries:
 
 
 def product_limit(segments: Segments, failing: Floats) -> Floats:
-    """Each series' running product of 1 - `failing`."""
+    """Gives each series' running product of 1 - `failing`."""
     last = failing >= 1 - 1e-12
     survival = np.exp(segments.cumsum(np.log1p(-np.where(last, 0, failing))))
     return np.where(segments.cumsum(last) > 0, 0, survival)
@@ -189,7 +192,7 @@ class MedianRanks(Curves):
         return {"n": self.n, "n_failures": self.n_failures}
 
     def plot(self, ax: _display.Axes | None = None) -> _display.Axes:
-        """The points on Weibull probability paper."""
+        """Draws the points on Weibull probability paper."""
         self._require_one()
         return _paper.draw_points(ax, self.hours, self.probability)
 
@@ -203,7 +206,10 @@ def median_ranks(
     counts: ArrayLike | None = None,
     by: ArrayLike | None = None,
 ) -> MedianRanks:
-    """Plotting positions. Censored runs raise later ranks (Johnson); ties take their highest."""
+    """Gives plotting positions.
+
+    Censored runs raise later ranks (Johnson); ties take their highest.
+    """
     batch, runs = read_runs(hours, failed, by, entry, counts)
     segments, times, rank, probability = rank_runs(runs)
     return MedianRanks(
@@ -225,7 +231,7 @@ def rank_runs(runs: Runs) -> tuple[Segments, Floats, Floats, Floats]:
 
 
 def risk_sets(runs: Runs, counted: Bools | None = None) -> tuple[Segments, Floats, Floats, Floats]:
-    """Each series' distinct failure times, with the runs at risk and the failures there.
+    """Gives each series' distinct failure times, with the runs at risk and the failures there.
 
     With `counted`, the times are the same, but only these runs' failures are counted.
     """

@@ -30,7 +30,7 @@ class Family(ABC):
 
     @abstractmethod
     def density_slopes(self, y: Floats, shape: Floats) -> tuple[Floats, Floats]:
-        """The first two derivatives of `log_density` in y."""
+        """Gives the first two derivatives of `log_density` in y."""
 
     @abstractmethod
     def cumulative_hazard(self, y: Floats, shape: Floats) -> Floats: ...
@@ -44,7 +44,7 @@ class Family(ABC):
 
     @abstractmethod
     def like_weibull(self, shape: Floats) -> Floats:
-        """The shape that gives about the spread of a Weibull of this shape."""
+        """Gives the shape that gives about the spread of a Weibull of this shape."""
 
     def log_hazard(self, y: Floats, shape: Floats) -> Floats:
         return self.log_density(y, shape) + self.cumulative_hazard(y, shape)
@@ -54,16 +54,19 @@ class Family(ABC):
         return np.where(shape == 1, 1.0, np.where(shape < 1, np.inf, 0 * shape))
 
     def added_hazard(self, start: Floats, end: Floats, gap: Floats, shape: Floats) -> Floats:
-        """H(end) - H(start). `gap` is end - start, free of cancellation."""
+        """Gives H(end) - H(start). `gap` is end - start, free of cancellation."""
         added = self.cumulative_hazard(end, shape) - self.cumulative_hazard(start, shape)
         return np.maximum(added, 0)
 
     def residual_gap(self, y: Floats, added: float, shape: Floats) -> Floats:
-        """How far beyond a finite y the cumulative hazard has grown by `added`."""
+        """Tells how far beyond a finite y the cumulative hazard has grown by `added`."""
         return self.inverse(self.cumulative_hazard(y, shape) + added, shape) - y
 
     def steepness(self, shape: Floats) -> Floats:
-        """Level per unit of ln(scale). Fits move the level, whose likelihood is well shaped."""
+        """Gives the level per unit of ln(scale).
+
+        Fits move the level, whose likelihood is well shaped.
+        """
         return shape
 
     def log_scale(self, shape: Floats, level: Floats) -> Floats:
@@ -97,7 +100,7 @@ class WeibullFamily(Family):
         return np.logaddexp(0, np.log(added) - shape * y) / shape
 
     def mean_residual(self, y: Floats, shape: Floats) -> Floats:
-        """e^z Γ(1/b, z) / b, with z = (hours / scale)^b."""
+        """Gives e^z Γ(1/b, z) / b, with z = (hours / scale)^b."""
         s, z = 1 / shape, np.exp(shape * y)
         upper = special.gammaincc(s, z)
         near = np.exp(z + special.gammaln(1 + s)) * upper
@@ -208,7 +211,7 @@ def _gamma_peak(shape: Floats) -> Floats:
 
 
 def _once_a_stretch(function: Callable[[Floats], Floats], values: Floats) -> Floats:
-    """`function(values)`. A series' shape is repeated for all its rows, and computed once."""
+    """Gives `function(values)`. A series' shape is repeated for all its rows, and computed once."""
     if np.ndim(values) != 1 or len(values) < 1000:
         return function(values)
     firsts = np.append(0, np.flatnonzero(values[1:] != values[:-1]) + 1)
@@ -216,7 +219,7 @@ def _once_a_stretch(function: Callable[[Floats], Floats], values: Floats) -> Flo
 
 
 def _fraction_tail(s: Floats, x: Floats) -> Floats:
-    """c in Γ(s, x) = x^s e^-x / (x + 1 - s - c): Legendre's continued fraction, for x >> s."""
+    """Gives c in Γ(s, x) = x^s e^-x / (x + 1 - s - c): Legendre's continued fraction for x >> s."""
     tail = 0 * s
     for j in range(16, 0, -1):
         tail = j * (j - s) / (x + 2 * j + 1 - s - tail)

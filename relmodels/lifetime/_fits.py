@@ -36,7 +36,7 @@ class LifetimeFit(Fit, Selectable, Intervals, Distribution):
 
     @property
     def ageing_p_value(self) -> PerSeries:
-        """The chance that a constant hazard would give these runs so high a Weibull shape.
+        """Gives the chance that a constant hazard would give these runs so high a Weibull shape.
 
         Where the shape is given and not fitted, it is 0 for a shape above 1, and else 1.
         """
@@ -45,11 +45,11 @@ class LifetimeFit(Fit, Selectable, Intervals, Distribution):
     def _edge(
         self, level: float, points: int = 48, reach: Floats | float = 1
     ) -> Iterator[Distribution]:
-        """Lifetimes that lie the share `reach` of the way from the region's centre to its edge."""
+        """Gives lifetimes the share `reach` of the way from the region's centre to its edge."""
         raise NotImplementedError
 
     def _failures(self) -> tuple[Floats, Floats]:
-        """Their number (NaN without a fit), and their share of the runs."""
+        """Gives their number (NaN without a fit), and their share of the runs."""
         failures = np.where(self.ok, self.n_failures, np.nan)[()]
         return failures, failures / self.n
 
@@ -111,7 +111,7 @@ class ShapeScaleFit(LifetimeFit):
     _level_information: PerSeries
 
     def _peak(self) -> tuple[Floats, Floats]:
-        """Shape and ln(scale) at the maximum of the likelihood."""
+        """Gives shape and ln(scale) at the maximum of the likelihood."""
         return self._standard()
 
     def _shape_ratios(self, level: float) -> Floats:
@@ -126,7 +126,7 @@ class ShapeScaleFit(LifetimeFit):
         return self._level - self._pivot * (ratio - 1)
 
     def _moved(self, ratio: Floats | float, error: Floats | float) -> tuple[Floats, Floats]:
-        """Shape and ln(scale), had the shape been off by this ratio and the level by this error."""
+        """Gives shape and ln(scale), were the shape off by `ratio` and the level by `error`."""
         shape, log_scale = self._peak()
         level = self._best_level(ratio) + error
         centre = log_scale - self._family.log_scale(shape, self._level)
@@ -135,7 +135,7 @@ class ShapeScaleFit(LifetimeFit):
     def _ellipse(
         self, level: float, points: int, reach: Floats | float = 1, centre: Floats | float = 1
     ) -> Iterator[tuple[Floats, Floats]]:
-        """Shape and ln(scale) around four quarter ellipses, through the two errors' bounds.
+        """Gives shape and ln(scale) around four quarter ellipses, through the two errors' bounds.
 
         A `reach` below 1 shrinks them towards the shape that is `centre` times the estimate.
         """
@@ -198,7 +198,7 @@ class WeibullFit(ShapeScaleFit, Weibull):
 
     @property
     def phase(self) -> PerSeries:
-        """The phase, by the shape's 90% interval: "run-in" below 1, "ageing" above, else "normal".
+        """Names it by the shape's 90% interval: "run-in" below 1, "ageing" above, else "normal".
 
         It is empty for a series without a fit.
         """

@@ -37,7 +37,7 @@ def fit_exponential(
     failed_by: ArrayLike | None = None,
     by: ArrayLike | None = None,
 ) -> ExponentialFit:
-    """rate = failures / hours observed. The arguments are those of `fit_weibull`.
+    """Fits rate = failures / hours observed. The arguments are those of `fit_weibull`.
 
     With no failure the status is "no_failures": the rate is NaN, and its interval starts at 0.
     """
@@ -93,7 +93,7 @@ def fit_weibull(
 
 
 def _plain_weibull(hours: ArrayLike, failed: ArrayLike | None) -> WeibullFit | None:
-    """The short way for the commonest call. None sends the runs the long way."""
+    """Takes the short way for the commonest call. None sends the runs the long way."""
     time = vector("hours", hours)
     flags = read_flags(Batch(None, len(time)), failed, len(time))
     if (solution := solve_one_weibull(time, flags)) is None:
@@ -127,7 +127,7 @@ def weibull_of(batch: Batch, runs: Runs) -> WeibullFit:
 
 
 def weibull_beside(batch: Batch, runs: Runs) -> WeibullFit:
-    """A single Weibull to compare a model with: always a batch, so that it cannot raise."""
+    """Gives a single Weibull to compare a model with: always a batch, so that it cannot raise."""
     other = Batch(np.arange(batch.size), batch.size)
     other.ok &= batch.ok
     return weibull_of(other, runs)

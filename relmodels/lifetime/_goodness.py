@@ -85,7 +85,7 @@ def goodness_of_fit(
 def _bin(
     family: Family, runs: Runs, shape: Floats, log_scale: Floats
 ) -> tuple[Floats, Floats, Floats]:
-    """Failures, time at risk and the middle u of each series' bins."""
+    """Gives failures, time at risk and the middle u of each series' bins."""
     segments, weights = runs.segments, runs.weights
     shapes, log_scales = segments.spread(shape), segments.spread(log_scale)
     ends = family.cumulative_hazard(np.log(runs.hours) - log_scales, shapes)
@@ -121,7 +121,7 @@ def _bin(
 
 
 def _hazard_scores(family: Family, u: Floats, shape: Floats) -> list[Floats]:
-    """The derivatives of ln(hazard) in the scale and in the shape, up to constant factors."""
+    """Gives the derivatives of ln(hazard) in the scale and in the shape, up to constant factors."""
     y = family.inverse(u, shape)
     log_hazard = family.log_density(y, shape) + u
     by_scale = family.density_slopes(y, shape)[0] + np.exp(log_hazard)
@@ -131,7 +131,7 @@ def _hazard_scores(family: Family, u: Floats, shape: Floats) -> list[Floats]:
 def _orthogonal_scores(
     directions: list[Floats], observed: Floats, expected: Floats
 ) -> tuple[Floats, Floats]:
-    """Standardised scores along each direction, made uncorrelated with those before it."""
+    """Gives standardised scores along each direction, made uncorrelated with those before it."""
     basis: list[Floats] = []
     for direction in directions:
         size = (expected * direction**2).sum(axis=1, keepdims=True)

@@ -20,7 +20,7 @@ def as_interval(bounds: Floats) -> Interval:
 
 
 def extremes(lives: Iterable[Any], verb: Verb) -> Floats:
-    """The least and the greatest answer of these lifetimes, along a new first axis."""
+    """Gives the least and the greatest answer of these lifetimes, along a new first axis."""
     answers = map(verb, lives)
     least = most = next(answers)
     for answer in answers:
@@ -29,7 +29,7 @@ def extremes(lives: Iterable[Any], verb: Verb) -> Floats:
 
 
 def hours_until(reached: Callable[[Floats], Floats], share: ArrayLike, guess: Floats) -> Floats:
-    """The hours at which a rising probability is `share`, within 30 e-folds of `guess`."""
+    """Gives the hours at which a rising probability is `share`, within 30 e-folds of `guess`."""
     with np.errstate(divide="ignore"):
         centre = np.log(np.nan_to_num(guess, nan=1, posinf=1))
     move, step = np.zeros_like(centre), 15.0
@@ -43,7 +43,7 @@ class Intervals:
     """Each interval is the range of an answer over the edge of the fit's confidence region."""
 
     def _edge(self, level: float) -> Iterable[Any]:
-        """Lifetimes on that edge."""
+        """Gives lifetimes on that edge."""
         raise NotImplementedError
 
     def _bounds(self, verb: Verb, level: float) -> Floats:
@@ -63,27 +63,30 @@ class Intervals:
     def failure_probability_interval(
         self, within: ArrayLike, running: ArrayLike = 0, level: float = 0.9
     ) -> Interval:
-        """Confidence interval of `failure_probability`."""
+        """Gives a confidence interval of `failure_probability`."""
         check_level(level)
         return as_interval(-np.expm1(-self._hazard_bounds(within, running, level)))
 
     @aligns_series
     def quantile_interval(self, probability: ArrayLike, level: float = 0.9) -> Interval:
-        """Confidence interval of `quantile`. That of 0.1 is the interval of the B10 life."""
+        """Gives a confidence interval of `quantile`.
+
+        That of 0.1 is the interval of the B10 life.
+        """
         return self._ask(lambda life: life.quantile(probability), level)
 
     def mean_interval(self, level: float = 0.9) -> Interval:
-        """Confidence interval of the mean life."""
+        """Gives a confidence interval of the mean life."""
         return self.mean_residual_life_interval(0, level)
 
     @aligns_series
     def mean_residual_life_interval(self, running: ArrayLike = 0, level: float = 0.9) -> Interval:
-        """Confidence interval of the mean. One run's own further hours scatter far more."""
+        """Gives a confidence interval of the mean. One run's own further hours scatter far more."""
         return self._ask(lambda life: life.mean_residual_life(running), level)
 
     @aligns_series
     def median_residual_life_interval(self, running: ArrayLike = 0, level: float = 0.9) -> Interval:
-        """Confidence interval of `median_residual_life`."""
+        """Gives a confidence interval of `median_residual_life`."""
         return self._ask(lambda life: life.median_residual_life(running), level)
 
 
@@ -95,7 +98,10 @@ class BandIntervals(Intervals):
 
     @aligns_series
     def quantile_interval(self: Any, probability: ArrayLike, level: float = 0.9) -> Interval:
-        """Confidence interval of `quantile`. That of 0.1 is the interval of the B10 life."""
+        """Gives a confidence interval of `quantile`.
+
+        That of 0.1 is the interval of the B10 life.
+        """
         guess = self.quantile(probability)
         return self._read_off(fraction("probability", probability), 0, guess, level)
 
@@ -103,7 +109,7 @@ class BandIntervals(Intervals):
     def median_residual_life_interval(
         self: Any, running: ArrayLike = 0, level: float = 0.9
     ) -> Interval:
-        """Confidence interval of `median_residual_life`."""
+        """Gives a confidence interval of `median_residual_life`."""
         guess = self.median_residual_life(running)
         return self._read_off(0.5, non_negative("running", running), guess, level)
 

@@ -16,7 +16,7 @@ class Life:
     """The verbs of a lifetime. Arguments broadcast against the parameters, as in numpy."""
 
     def _added(self, within: ArrayLike, running: ArrayLike) -> Floats:
-        """H(running + within) - H(running)."""
+        """Gives H(running + within) - H(running)."""
         raise NotImplementedError
 
     def cumulative_hazard(self, hours: ArrayLike) -> PerSeries:
@@ -35,7 +35,7 @@ class Life:
         raise NotImplementedError
 
     def survival(self, hours: ArrayLike) -> PerSeries:
-        """The probability that a run lasts longer than `hours`."""
+        """Gives the probability that a run lasts longer than `hours`."""
         return plain(np.exp(-self.cumulative_hazard(hours)))
 
     @np.errstate(all="ignore")
@@ -48,7 +48,7 @@ class Life:
 
     @aligns_series
     def failure_probability(self, within: ArrayLike, running: ArrayLike = 0) -> PerSeries:
-        """1 - R(running + within) / R(running): a unit of this age fails within so many hours."""
+        """Gives the chance of failing in so many hours: 1 - R(running + within) / R(running)."""
         return plain(-np.expm1(-self._added(within, running)))
 
     def _require_one(self) -> None:
@@ -56,26 +56,29 @@ class Life:
             raise ArgumentError("a plot shows one distribution: give each parameter one value")
 
     def plot(self, ax: _display.Axes | None = None) -> _display.Axes:
-        """Reliability R and unreliability F against running hours."""
+        """Draws reliability R and unreliability F against running hours."""
         self._require_one()
         return _plots.reliability(self, ax)
 
     def plot_hazard(self, ax: _display.Axes | None = None) -> _display.Axes:
-        """Density and hazard against running hours."""
+        """Draws density and hazard against running hours."""
         self._require_one()
         return _plots.density_and_hazard(self, ax)
 
     def plot_failure_probability(
         self, ax: _display.Axes | None = None, *, running: float = 0, within: float | None = None
     ) -> _display.Axes:
-        """Failure probability against hours ahead, with a fit's 90% interval."""
+        """Draws failure probability against hours ahead, with a fit's 90% interval."""
         self._require_one()
         return _plots.failure_probability(self, ax, running, within)
 
     def plot_residual_life(
         self, ax: _display.Axes | None = None, *, running: float | None = None
     ) -> _display.Axes:
-        """Mean and median residual life against running hours. `running` marks the unit's age."""
+        """Draws mean and median residual life against running hours.
+
+        `running` marks the unit's age.
+        """
         self._require_one()
         return _plots.residual_life(self, ax, running)
 

@@ -51,16 +51,16 @@ class LifeTable(Curves):
     )  # fmt: skip
 
     def fit_weibull(self) -> WeibullFit:
-        """One Weibull, by the likelihood of the counts."""
+        """Fits one Weibull, by the likelihood of the counts."""
         return weibull_of(self._batch(), self._runs())
 
     def fit_mixed_weibull(self) -> MixedWeibullFit:
-        """Two mixed Weibulls, by the likelihood of the counts."""
+        """Fits two mixed Weibulls, by the likelihood of the counts."""
         return mixture_of(self._batch(), self._runs())
 
     @aligns_series
     def fit_mixed_weibull_graphical(self, *, split: ArrayLike | None = None) -> MixedWeibullFit:
-        """Two lines on probability paper, the first through the intervals that end by `split`."""
+        """Fits two lines on probability paper, the first through the intervals up to `split`."""
         return graphical_of(self._batch(), self._runs(), split)
 
     def _runs(self) -> Runs:
@@ -83,7 +83,7 @@ class LifeTable(Curves):
         return counts | {"intervals": self.n_points}
 
     def plot(self, ax: _display.Axes | None = None) -> _display.Axes:
-        """Failures per hour in each interval, against a constant rate."""
+        """Draws failures per hour in each interval, against a constant rate."""
         self._require_one()
         ax, width = _display.axes(ax), self.to_hours - self.from_hours
         ax.bar(

@@ -16,12 +16,12 @@ _THIN = 0.45
 
 
 def tails(level: float, like: Floats) -> Floats:
-    """The two tail probabilities, along a new first axis."""
+    """Gives the two tail probabilities, along a new first axis."""
     return np.array([(1 - level) / 2, (1 + level) / 2]).reshape(2, *[1] * np.ndim(like))
 
 
 def count_bounds(failures: Floats, share: Floats, level: float) -> Floats:
-    """Bounds on (true rate / estimated rate), `share` being the runs that ended in failure.
+    """Gives bounds on (true rate / estimated rate), `share` being the runs that ended in failure.
 
     Exact for a complete sample. Under heavy censoring the count is Poisson: Jeffreys' interval.
     """
@@ -31,7 +31,7 @@ def count_bounds(failures: Floats, share: Floats, level: float) -> Floats:
 def _shape_pivot(
     family: Family, information: Floats, share: Floats
 ) -> tuple[Floats, Floats, Floats]:
-    """(p, a, d) such that a ρ^p ~ Gamma(d), for ρ = true shape / estimate."""
+    """Gives (p, a, d) such that a ρ^p ~ Gamma(d), for ρ = true shape / estimate."""
     power = 1 + (family.pivot_power - 1) * share
     a = information / power**2
     return power, a, np.maximum(a - family.pivot_loss * share / power, a / 3)
@@ -40,7 +40,7 @@ def _shape_pivot(
 def ageing(
     family: Family, shape: Floats, information: Floats, failures: Floats, share: Floats
 ) -> Floats:
-    """The one-sided p-value of a Weibull shape of 1, from the pivots of `shape_bounds`."""
+    """Gives the one-sided p-value of a Weibull shape of 1, from the pivots of `shape_bounds`."""
     power, a, degrees = _shape_pivot(family, information, share)
     normal = special.ndtr((1 / shape - 1) * np.sqrt(information)) * (information < _THIN * failures)
     return np.maximum(special.gammainc(degrees, a / shape**power), normal)
@@ -49,7 +49,7 @@ def ageing(
 def shape_bounds(
     family: Family, information: Floats, failures: Floats, share: Floats, level: float
 ) -> Floats:
-    """Bounds on (true shape / estimate) = ρ, from a ρ^p ~ Gamma(a - loss / p), a = I / p²."""
+    """Gives bounds on (true shape / estimate) = ρ, from a ρ^p ~ Gamma(a - loss / p), a = I / p²."""
     power, a, degrees = _shape_pivot(family, information, share)
     bounds = (_gamma_bounds(degrees, level) / a) ** (1 / power)
     # Late entry can leave far less information than the failures alone would carry. The
@@ -73,7 +73,7 @@ def level_bounds(
 
 
 def combine(centre: Floats, by_shape: Floats, by_level: Floats) -> Floats:
-    """Bounds on a quantity, from its values at each error's two bounds (first axis)."""
+    """Gives bounds on a quantity, from its values at each error's two bounds (first axis)."""
     moves = np.nan_to_num(np.array([by_shape - centre, by_level - centre]), posinf=1e9, neginf=-1e9)
     down, up = np.minimum(moves.min(axis=1), 0), np.maximum(moves.max(axis=1), 0)
     return np.array([centre - np.hypot(*down), centre + np.hypot(*up)])

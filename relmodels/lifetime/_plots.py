@@ -121,7 +121,7 @@ def probability_paper(
 
 @np.errstate(divide="ignore")
 def band(life: object, ax: _display.Axes, ages: Floats, colour: str) -> None:
-    """A fit's 90% interval of the share failed, on probability paper."""
+    """Draws a fit's 90% interval of the share failed, on probability paper."""
     if hasattr(life, "failure_probability_interval"):
         bounds = np.clip(life.failure_probability_interval(ages), 1e-300, 1 - 1e-16)
         if np.isfinite(bounds).any():

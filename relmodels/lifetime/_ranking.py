@@ -35,7 +35,10 @@ class FamilyRanking(RankedFits[LifetimeFit]):
         return super()._columns() | {f"weight_{name}": w for name, w in self.weights.items()}
 
     def plot(self, ax: _display.Axes | None = None) -> _display.Axes:
-        """Each family's reliability. Pass the axes of a Kaplan-Meier curve to see the data too."""
+        """Draws each family's reliability.
+
+        Pass the axes of a Kaplan-Meier curve to see the data too.
+        """
         self._require_one()
         if not self.ok:
             raise FitError(f"no family has a curve to plot: {self.reason}")

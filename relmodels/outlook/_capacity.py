@@ -77,7 +77,10 @@ def unavailable_percentiles(
 def _table(
     starts: Ints, states: tuple[tuple[Floats, Floats], ...], nodes: int, levels: Floats
 ) -> Ints:
-    """Each group's percentiles in steps, by Fourier transform. A state is a chance and a size."""
+    """Gives each group's percentiles in steps, by Fourier transform.
+
+    A state is a chance and a size.
+    """
     waves = _waves(nodes)
     units = 1 + sum(p[:, None] * waves[np.rint(size).astype(np.intp)] for p, size in states)
     below = np.fft.irfft(np.multiply.reduceat(units, starts)).cumsum(axis=1)

@@ -45,7 +45,7 @@ class Durations(Selectable):
 
     @aligns_series
     def survival(self, hours: ArrayLike) -> PerSeries:
-        """The share that lasts longer than `hours`."""
+        """Gives the share that lasts longer than `hours`."""
         return plain(np.exp(-self._added(aligned("hours", hours, self.n))))
 
     @property
@@ -57,13 +57,13 @@ class Durations(Selectable):
 
     @property
     def mean(self) -> PerSeries:
-        """With no duration counted as more than a year, since a heavy tail may have no mean."""
+        """No duration counts as more than a year, since a heavy tail may have no mean."""
         hours = np.append(0, np.geomspace(1e-2, _YEAR_HOURS, 300))
         column = hours.reshape(-1, *[1] * np.ndim(self.n))
         return plain(np.trapezoid(np.exp(-self._added(column)), hours, axis=0))
 
     def _added(self, hours: Floats) -> Floats:
-        """The cumulative hazard."""
+        """Gives the cumulative hazard."""
         place = np.log1p(hours) / _WIDTH
         band = np.minimum(place, _BANDS - 1).astype(np.intp)
         (low, high), within = self._edges(band), np.minimum(place - band, 1)
@@ -148,7 +148,7 @@ def fit_durations(
 
 
 def _tally(series: Ints, size: int, hours: Floats, ended: Floats) -> tuple[Floats, Floats]:
-    """The ends in each band, and the length of u that the others spent in it, as [series, band]."""
+    """Gives the ends in each band, and the length of u that others spent in it: [series, band]."""
     place = np.log1p(hours) / _WIDTH
     band = np.minimum(place, _BANDS - 1).astype(np.intp)
     cell = series * _BANDS + band
@@ -174,7 +174,7 @@ def _refined(prior: _Level, spread: Floats, ends: Floats, exposure: Floats) -> _
 
 
 def _spent_by(ends: Floats, exposure: Floats) -> Floats:
-    """The length of u that those which ended in a band would spend in it, at its hazard.
+    """Gives the length of u that those which ended in a band would spend in it, at its hazard.
 
     With their true times, durations that are all alike would seem to outlast their band.
     """

@@ -101,7 +101,7 @@ def fit_overrun(
 
 
 def _terms(durations: Durations, age: Floats, lead: Floats, hours: Floats) -> tuple[Floats, Floats]:
-    """What each parameter multiplies in the cumulative hazard and in the last hazard."""
+    """Gives what each parameter multiplies in the cumulative hazard and in the last hazard."""
     start, due, end = (durations._added(age + at) for at in (0, np.minimum(hours, lead), hours))
     ratio = np.divide(hours, lead, out=np.full(len(lead), -1.0), where=lead > 0)[:, None]
     place = (ratio - RATIOS[:-1]) / np.diff(RATIOS)

@@ -43,7 +43,7 @@ class Outlook:
 
     @property
     def eaf(self) -> Floats:
-        """The equivalent availability, as a fraction."""
+        """Gives the equivalent availability, as a fraction."""
         return (1 - self.booked - self.booked_derating - sum(self.lost.values())).clip(0, 1)
 
     def mean(self, shares: Floats, first: int, end: int) -> Floats:

@@ -33,11 +33,11 @@ class Remaining:
     _ends_in: Floats | float = np.nan
 
     def probability(self, within: ArrayLike) -> PerSeries:
-        """The chance that it ends within so many hours from now."""
+        """Gives the chance that it ends within so many hours from now."""
         return plain(-np.expm1(-self._added(aligned("within", within, self.age_hours))))
 
     def quantile(self, probability: ArrayLike) -> PerSeries:
-        """The hours from now within which it ends with this chance."""
+        """Gives the hours from now within which it ends with this chance."""
         chance = checked("probability", probability, lambda p: (p > 0) & (p < 1), "between 0 and 1")
         wanted = -np.log1p(-aligned("probability", chance, self.age_hours)) + 0 * self.age_hours
         low, high = np.zeros_like(wanted), np.full_like(wanted, np.log1p(_LONGEST_HOURS))

@@ -145,7 +145,7 @@ class _Part:
 
     @cached_property
     def _open(self) -> Ints:
-        """Those under way that may last into the period."""
+        """Gives those under way that may last into the period."""
         if not len(self._flow.open):
             return self._flow.open
         return np.flatnonzero(self._flow.lasting(np.array([self._begins])) > _NEGLIGIBLE)
@@ -164,14 +164,14 @@ class _Part:
 
 
 def _times(factors: Floats, rows: np.ndarray) -> np.ndarray:
-    """Complex rows times real factors, in place. numpy would make the factors complex."""
+    """Multiplies complex rows by real factors, in place. numpy would make the factors complex."""
     parts = rows.view(np.float64)
     parts *= factors[:, None]
     return rows
 
 
 def _log1p(values: np.ndarray) -> np.ndarray:
-    """In place, where the real part is above -1. numpy's is slow, and loses digits near 0."""
+    """Works in place, where the real part is above -1. numpy's is slow, and loses digits near 0."""
     x, y = values.real.copy(), values.imag.copy()
     values.real, values.imag = np.log1p(x * (2 + x) + y * y) / 2, np.arctan(y / (1 + x))
     return values

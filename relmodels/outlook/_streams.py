@@ -76,7 +76,7 @@ class Flow:
         return int(np.size(self.durations.n))
 
     def lasting(self, hours: Floats, cases: Ints | None = None) -> Floats:
-        """The chance that each of those under way still is, at these hours of the outlook."""
+        """Gives the chance that each of those under way still is, at these hours of the outlook."""
         if cases is None:
             return np.exp(-self._remaining._added(np.maximum(hours + self._unseen, 0)))
         since_seen = np.maximum(hours + self._unseen[cases], 0)
@@ -87,7 +87,10 @@ class Flow:
         return np.exp(-self.durations._added(hours + np.zeros(self.laws)))
 
     def integrals(self, hours: Floats) -> tuple[Floats, Floats]:
-        """The survival's first and second integral from 0, as [..., law]. Both are 0 before 0."""
+        """Gives the survival's first and second integral from 0, as [..., law].
+
+        Both are 0 before 0.
+        """
         hours = np.maximum(hours, 0)
         grid = np.union1d(hours, np.append(0, np.geomspace(1e-2, max(hours.max(), 1), 250)))
         values, integrals = self.survival(grid[:, None]), []

@@ -36,11 +36,11 @@ class FailureCount:
             raise ArgumentError("mean must be 0 or more, and variance at least the mean")
 
     def at_least(self, count: ArrayLike) -> PerSeries:
-        """The probability of so many failures or more."""
+        """Gives the probability of so many failures or more."""
         return plain(_at_least(np.ceil(non_negative("count", count)), self.mean, self.variance))
 
     def prediction_interval(self, level: float = 0.9) -> Interval:
-        """Whole numbers, with at most (1 - level) / 2 of the probability beyond each."""
+        """Gives whole numbers, with at most (1 - level) / 2 of the probability beyond each."""
         check_level(level)
         below = tails(level, self.mean + self.variance)
         mean, variance, below = np.broadcast_arrays(self.mean, self.variance, below)
@@ -104,7 +104,7 @@ class RateFit(PooledFit):
 
     @aligns_series
     def failure_count(self, within: ArrayLike) -> FailureCount:
-        """The failures in so many hours, with the doubt in the factor and the fleet's rate."""
+        """Gives the failures in so many hours, with the doubt in factor and fleet's rate."""
         added, gradient = self._added_with_gradient(within, 0)
         mean = added * self.factor
         relative_variance = 1 / self._posterior[0] + self._variance(self._with_factor(gradient))

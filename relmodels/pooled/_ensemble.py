@@ -59,7 +59,7 @@ class Ensemble:
     def failure_probability_interval(
         self, within: ArrayLike, running: ArrayLike = 0, level: float = 0.9
     ) -> Interval:
-        """The mean of the members' bounds. Fits of the same runs err together."""
+        """Gives the mean of the members' bounds. Fits of the same runs err together."""
         return as_interval(
             self._mean(lambda fit: fit.failure_probability_interval(within, running, level))
         )
@@ -71,11 +71,11 @@ class Ensemble:
         return median_life(self, running)
 
     def mean_residual_life_interval(self, running: ArrayLike = 0, level: float = 0.9) -> Interval:
-        """The mean of the members' bounds."""
+        """Gives the mean of the members' bounds."""
         return as_interval(self._mean(lambda fit: fit.mean_residual_life_interval(running, level)))
 
     def median_residual_life_interval(self, running: ArrayLike = 0, level: float = 0.9) -> Interval:
-        """The geometric mean of the members' bounds."""
+        """Gives the geometric mean of the members' bounds."""
         logs = self._mean(lambda fit: np.log(fit.median_residual_life_interval(running, level)))
         return around(self.median_residual_life(running), np.exp(logs))
 

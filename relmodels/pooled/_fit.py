@@ -50,18 +50,18 @@ class PooledFit(Fit, Selectable):
 
     @property
     def factor_variance(self) -> PerSeries:
-        """The variance of the factors within the unit's fleet. Their mean is 1."""
+        """Gives the variance of the factors within the unit's fleet. Their mean is 1."""
         return plain(np.exp(-self._point[..., -1]))
 
     @property
     def factor(self) -> PerSeries:
-        """The unit's expected factor, given its record."""
+        """Gives the unit's expected factor, given its record."""
         return plain(np.divide(*self._posterior))
 
     @property
     @np.errstate(over="ignore")
     def parameters(self) -> dict[str, PerSeries]:
-        """Besides the attributes, each band's rate and each covariate's hazard ratio."""
+        """Gives the attributes, each band's rate and each covariate's hazard ratio."""
         shared = {
             name: plain(np.exp(self._point @ self._log_gradient(name))) for name in self._logs()
         }
@@ -72,7 +72,7 @@ class PooledFit(Fit, Selectable):
         return self.log_likelihood * np.nan
 
     def given(self, covariates: Mapping[str, ArrayLike] | _display.DataFrame) -> Self:
-        """The fit whose forecasts hold these covariates fixed. Until set, each is 0."""
+        """Gives the fit whose forecasts hold these covariates fixed. Until set, each is 0."""
         values = self._given.copy()
         for name, value in named_columns(covariates).items():
             if not self._fleets.covariates:
@@ -87,7 +87,7 @@ class PooledFit(Fit, Selectable):
         return replace(self, _given=values)
 
     def new_unit(self) -> Self:
-        """The fit of a unit of the same fleet that has no record yet."""
+        """Gives the fit of a unit of the same fleet that has no record yet."""
         nothing = ("n", "n_failures", "_failures", "_exposure", "_slope")
         return replace(self, **{name: 0 * getattr(self, name) for name in nothing})
 
@@ -97,17 +97,17 @@ class PooledFit(Fit, Selectable):
 
     @cached_property
     def _posterior(self) -> tuple[Floats, Floats]:
-        """Shape and rate of the factor's gamma distribution."""
+        """Gives shape and rate of the factor's gamma distribution."""
         a = np.exp(self._point[..., -1])
         return a + self._failures, a + self._exposure
 
     def _logs(self) -> dict[str, int]:
-        """The further parameters, with the places of their logarithms in a point."""
+        """Gives the further parameters, with the places of their logarithms in a point."""
         names = self._fleets.covariates
         return {f"{name}_ratio": i - len(names) - 1 for i, name in enumerate(names)}
 
     def _ahead(self, within: ArrayLike, running: ArrayLike) -> tuple[Added, Floats]:
-        """The shared hazard over these hours, and what the covariates multiply it by."""
+        """Gives the shared hazard over these hours, and what the covariates multiply it by."""
         units, point, hazard = np.asarray(self._failures), self._point, self._fleets.hazard
         age = aligned("running", running, units)
         age, end, _ = np.broadcast_arrays(age, age + aligned("within", within, age, units), units)
@@ -136,7 +136,7 @@ class PooledFit(Fit, Selectable):
         return np.maximum(np.sum(spread * gradient, axis=-1), 0)
 
     def _with_factor(self, gradient: Floats) -> Floats:
-        """The gradient of ln(quantity × factor), from that of ln(quantity)."""
+        """Gives the gradient of ln(quantity × factor), from that of ln(quantity)."""
         shape, rate = self._posterior
         by_spread = (1 / shape - 1 / rate) / self.factor_variance
         return gradient + np.concatenate(
@@ -144,7 +144,7 @@ class PooledFit(Fit, Selectable):
         )
 
     def _ratios(self, gradient: Floats, level: float) -> Floats:
-        """Bounds on (true / estimate) of a quantity times the factor.
+        """Gives bounds on (true / estimate) of a quantity times the factor.
 
         The factor's own spread and the error of the fleet's parameters add in quadrature.
         """
@@ -159,7 +159,7 @@ class PooledFit(Fit, Selectable):
         return self._level_at_zero(place) if place >= 0 else np.eye(self._point.shape[-1])[place]
 
     def _level_at_zero(self, place: int) -> Floats:
-        """What multiplies a point to give this level of the hazard where all covariates are 0."""
+        """Gives the row that turns a point into this level of the hazard at covariates of 0."""
         origins, row = self._fleets.origins, np.eye(self._point.shape[-1])[place]
         row[len(row) - len(origins) - 1 : -1] = -origins
         return row

@@ -94,6 +94,6 @@ def _runs(
 
 
 def _failure_ages(records: Records) -> Floats:
-    """Those above 0. If there is none, the longest run sets the scale of time."""
+    """Gives those above 0. If there is none, the longest run sets the scale of time."""
     ages = records.hours[(records.failures > 0) & (records.hours > 0)]
     return ages if len(ages) else np.array([records.hours.max(initial=0) or 1.0])

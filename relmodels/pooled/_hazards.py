@@ -36,25 +36,25 @@ class Exposure(NamedTuple):
 
 class Hazard(Protocol):
     def stretches(self, entry: Floats, hours: Floats) -> Floats:
-        """What `added` needs to know of these stretches of ages, along a new first axis."""
+        """Gives what `added` needs to know of these stretches of ages, along a new first axis."""
 
     def condensed(self, given: Exposure, entry: Floats) -> Exposure:
-        """The same likelihood for less work. The stretches begin at the ages `entry`."""
+        """Gives the same likelihood for less work. The stretches begin at the ages `entry`."""
 
     def added(self, point: Floats, stretches: Floats) -> Added:
         """`point` has the parameters along its first axis, and broadcasts against the stretches."""
 
     def evidence(self, hours: Floats, weights: Floats) -> Floats:
-        """What `log_hazards` needs to know of so many failures at each of these ages."""
+        """Gives what `log_hazards` needs to know of so many failures at each of these ages."""
 
     def log_hazards(self, point: Floats, evidence: Floats) -> tuple[float, Floats, Floats]:
-        """Σ ln(hazard) over the failures, with its gradient and Hessian."""
+        """Gives Σ ln(hazard) over the failures, with its gradient and Hessian."""
 
     def flat(self, rate: float) -> Floats:
-        """The parameters of a constant hazard."""
+        """Gives the parameters of a constant hazard."""
 
     def prior(self, of_fleet: bool) -> Floats:
-        """The covariance of the parameters."""
+        """Gives the covariance of the parameters."""
 
 
 @dataclass(frozen=True)
@@ -159,7 +159,7 @@ class PiecewiseHazard:
         return np.full(len(self.edges) + 1, np.log(rate))
 
     def prior(self, of_fleet: bool) -> Floats:
-        """A straight line in ln(age), which is a Weibull, plus a smooth bend (Matérn 3/2).
+        """Gives a straight line in ln(age), which is a Weibull, plus a smooth bend (Matérn 3/2).
 
         So a band with few failures follows its neighbours.
         """

@@ -37,7 +37,7 @@ class PooledLifetime(PooledFit):
     @aligns_series
     @np.errstate(all="ignore")
     def failure_probability(self, within: ArrayLike, running: ArrayLike = 0) -> PerSeries:
-        """1 - (1 + ΔH / (a + Λ))^-(a + N): a unit of this age fails within so many hours."""
+        """Gives the chance of failing within so many hours: 1 - (1 + ΔH / (a + Λ))^-(a + N)."""
         shape, rate = self._posterior
         return plain(-np.expm1(-shape * np.log1p(self._added(within, running) / rate)))
 
@@ -46,7 +46,7 @@ class PooledLifetime(PooledFit):
     def failure_probability_interval(
         self, within: ArrayLike, running: ArrayLike = 0, level: float = 0.9
     ) -> Interval:
-        """Interval of the unit's true chance, from the doubt in its factor and in its fleet."""
+        """Bounds the unit's true chance, from the doubt in its factor and in its fleet."""
         check_level(level)
         added, gradient = self._added_with_gradient(within, running)
         bounds = -np.expm1(-added * self.factor * self._ratios(gradient, level))
@@ -57,7 +57,7 @@ class PooledLifetime(PooledFit):
     @aligns_series
     @np.errstate(all="ignore")
     def mean_residual_life(self, running: ArrayLike = 0) -> PerSeries:
-        """The expected further hours, counted up to 50 years.
+        """Gives the expected further hours, counted up to 50 years.
 
         Without a limit the mean can be infinite, since the factor may be close to 0.
         """
@@ -65,7 +65,7 @@ class PooledLifetime(PooledFit):
 
     @aligns_series
     def median_residual_life(self, running: ArrayLike = 0) -> PerSeries:
-        """The further hours that a unit of this age survives with probability one half."""
+        """Gives the further hours that a unit of this age survives with probability one half."""
         return median_life(self, running)
 
     @aligns_series
@@ -79,7 +79,7 @@ class PooledLifetime(PooledFit):
     @aligns_series
     @np.errstate(all="ignore")
     def median_residual_life_interval(self, running: ArrayLike = 0, level: float = 0.9) -> Interval:
-        """Interval of the unit's true median."""
+        """Gives an interval of the unit's true median."""
         median, factors = self._factor_bounds(running, level)
         bounds = hours_until(
             lambda hours: self._added(hours, running) * factors, np.log(2), median + 0 * factors
@@ -87,7 +87,7 @@ class PooledLifetime(PooledFit):
         return around(median, bounds)
 
     def _added_by_hour(self, running: ArrayLike) -> Floats:
-        """The shared hazard within each of the hours that a mean is integrated over."""
+        """Gives the shared hazard within each of the hours that a mean is integrated over."""
         first = self._added(1, running)
         hours = np.exp(_LOG_HOURS).reshape(-1, *[1] * np.ndim(first))
         parts = np.array_split(hours, min(len(hours) * np.size(first) // _CELLS + 1, len(hours)))
@@ -98,7 +98,7 @@ class PooledLifetime(PooledFit):
         return _area_under(np.exp(-shape * np.log1p(added / rate)))
 
     def _factor_bounds(self, running: ArrayLike, level: float) -> tuple[Floats, Floats]:
-        """The median life, and the highest and lowest factor, with the fleet's error up to it."""
+        """Gives the median life, and the extreme factors, with the fleet's error up to it."""
         check_level(level)
         median = self.median_residual_life(running)
         gradient = self._added_with_gradient(np.nan_to_num(median), running)[1]
@@ -107,7 +107,7 @@ class PooledLifetime(PooledFit):
     def plot_failure_probability(
         self, ax: _display.Axes | None = None, *, running: float = 0, within: float | None = None
     ) -> _display.Axes:
-        """Failure probability against hours ahead, with its 90% interval."""
+        """Draws failure probability against hours ahead, with its 90% interval."""
         self._require_one()
         return _plots.failure_probability(self, ax, running, within)
 
@@ -150,7 +150,7 @@ class PiecewiseFit(PooledLifetime):
 
     @property
     def edges(self) -> Floats:
-        """The ages at which the rate changes."""
+        """Gives the ages at which the rate changes."""
         return cast(PiecewiseHazard, self._fleets.hazard).edges.copy()
 
     def _logs(self) -> dict[str, int]:

@@ -84,7 +84,7 @@ class Pool:
 
     @cached_property
     def _tallies(self) -> tuple[Floats, Ints]:
-        """The different numbers of failures, and how many units have each."""
+        """Gives the different numbers of failures, and how many units have each."""
         return np.unique(self.failures, return_counts=True)
 
 
@@ -157,5 +157,5 @@ def solve(
 
 
 def usual_point(hazard: Hazard, rate: float, covariates: int) -> Floats:
-    """A constant hazard, with no covariate's effect."""
+    """Gives a constant hazard, with no covariate's effect."""
     return np.concatenate([hazard.flat(rate), np.zeros(covariates), [-np.log(_USUAL_VARIANCE)]])

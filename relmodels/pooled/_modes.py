@@ -69,13 +69,13 @@ class ModeShares(Selectable):
 
     @aligns_series
     def share(self, mode: ArrayLike) -> PerSeries:
-        """The chance that the unit's next failure is of this mode: one, or one for each unit."""
+        """Gives the chance that the next failure is of this mode: one, or one for each unit."""
         return plain(self._share(self._numbers(mode)))
 
     @aligns_series
     @np.errstate(all="ignore")
     def share_interval(self, mode: ArrayLike, level: float = 0.9) -> Interval:
-        """Interval of the unit's true share, from the doubt in its own and in its fleet's."""
+        """Bounds the unit's true share, from the doubt in its own and in its fleet's."""
         check_level(level)
         share, total = self._share(self._numbers(mode)), self.n_failures + self.concentration
         relative_variance = 1 / (total + 1) + (self.concentration / total) ** 2 / self._evidence
@@ -88,7 +88,10 @@ class ModeShares(Selectable):
         return as_interval(np.array([np.fmin(bounds[0], share), np.fmax(bounds[1], share)]))
 
     def likeliest(self, rank: int = 1) -> PerSeries:
-        """The mode of the highest share, or of this rank. None if the fleet has had fewer."""
+        """Gives the mode of the highest share, or of this rank.
+
+        It is None if the fleet has had fewer.
+        """
         whole("rank", rank, least=1)
         shared, units = self._shared, np.atleast_1d(self._unit)
         # It is one of the unit's own modes, or one of its fleet's first few.
@@ -129,7 +132,7 @@ class ModeShares(Selectable):
         return plain(np.maximum(1 - 2 * self.share(mode) + squares / total**2, 0))
 
     def new_unit(self) -> Self:
-        """A unit of the same fleet with no record yet, whose shares are the fleet's plain ones."""
+        """Gives a unit with no record yet, whose shares are its fleet's plain ones."""
         blank = 0 * self._unit + self._own.owners.size - 1
         return replace(self, n_failures=0 * self.n_failures, _unit=blank)
 
@@ -198,7 +201,7 @@ def fit_mode_shares(
 
 
 def _likeness(own: _Tally, shared: _Tally, fleets: Ints) -> Floats:
-    """ρ = 1 / (c + 1) of each fleet, by the method of moments.
+    """Gives ρ = 1 / (c + 1) of each fleet, by the method of moments.
 
     If failures of two units are of one mode with probability S, two of the same unit are so with
     probability S + ρ (1 - S).

@@ -50,7 +50,7 @@ class Records:
 
     @cached_property
     def _heads(self) -> Ints:
-        """Each unit's first row."""
+        """Gives each unit's first row."""
         return np.flatnonzero(np.append(True, self.unit[1:] != self.unit[:-1])[: len(self.unit)])
 
     @cached_property
@@ -108,7 +108,7 @@ def read_records(
 
 
 def _by_fleet(batch: Batch, fleets: Ints, weighty: Bools) -> Ints | slice:
-    """The rows that count, in the order of `Records`."""
+    """Gives the rows that count, in the order of `Records`."""
     if batch.grouped is not None and batch.ok.all() and weighty.all() and all(np.diff(fleets) >= 0):
         return slice(None)
     rows = np.flatnonzero(batch.ok[batch.index] & weighty)
@@ -118,7 +118,7 @@ def _by_fleet(batch: Batch, fleets: Ints, weighty: Bools) -> Ints | slice:
 
 @np.errstate(all="ignore")
 def fit_fields(records: Records, hazard: Hazard) -> dict[str, Any]:
-    """The fields of a `PooledFit`."""
+    """Gives the fields of a `PooledFit`."""
     batch, fleet = records.batch, records.fleet_of_unit
     failures = records.total(records.weights * records.failures)
     at_risk = records.weights @ (records.hours - records.entry)

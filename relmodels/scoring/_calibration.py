@@ -28,7 +28,7 @@ class Calibration:
 
     @property
     def error(self) -> float:
-        """The weighted mean distance between forecast and observed share."""
+        """Gives the weighted mean distance between forecast and observed share."""
         return float(np.average(np.abs(self.observed - self.predicted), weights=self.weight))
 
     def to_frame(self) -> _display.DataFrame:

@@ -26,7 +26,7 @@ class Outcomes(NamedTuple):
 def censored_outcomes(
     hours: ArrayLike, failed: ArrayLike, horizon: float, *, by: ArrayLike | None = None
 ) -> Outcomes:
-    """Whether each run failed within `horizon`, weighted by 1 / P(not cut short until then).
+    """Tells whether each run failed within `horizon`, weighted by 1 / P(not cut short until then).
 
     `hours` is how long it went on after the forecast. The probability is Kaplan and Meier's, within
     each group of `by`. If a group's longest run was cut short before the horizon, only its failures

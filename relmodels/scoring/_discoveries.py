@@ -9,7 +9,7 @@ from relmodels.scoring._cases import finite
 
 
 def q_values(p_values: ArrayLike) -> Floats:
-    """Benjamini-Hochberg adjusted p-values.
+    """Gives Benjamini-Hochberg adjusted p-values.
 
     Of the tests with a q-value up to 0.1, no more than a tenth are expected to be false alarms.
     """

@@ -16,7 +16,7 @@ _LEAST_PROBABILITY = 1e-15
 
 
 def case_losses(metric: str, observed: Floats, name: str, forecast: ArrayLike) -> Floats:
-    """Each case's loss. `name` is the argument that `forecast` came from."""
+    """Gives each case's loss. `name` is the argument that `forecast` came from."""
     choice("metric", metric, METRICS)
     predicted = finite(name, forecast, len(observed))
     if metric == "absolute_error":
@@ -45,7 +45,7 @@ def _mean(
 def log_loss(
     observed: ArrayLike, predicted: ArrayLike, *, weight: ArrayLike | None = None
 ) -> float:
-    """Mean of −y·ln p − (1 − y)·ln(1 − p), for outcomes y of 0 or 1."""
+    """Gives the mean of −y·ln p − (1 − y)·ln(1 − p), for outcomes y of 0 or 1."""
     return _mean("log_loss", observed, predicted, weight)
 
 
@@ -53,7 +53,7 @@ def log_loss(
 def brier_score(
     observed: ArrayLike, predicted: ArrayLike, *, weight: ArrayLike | None = None
 ) -> float:
-    """Mean of (y − p)², for outcomes y of 0 or 1."""
+    """Gives the mean of (y − p)², for outcomes y of 0 or 1."""
     return _mean("brier_score", observed, predicted, weight)
 
 
@@ -61,7 +61,7 @@ def brier_score(
 def absolute_error(
     observed: ArrayLike, predicted: ArrayLike, *, weight: ArrayLike | None = None
 ) -> float:
-    """Mean of |observed − predicted|."""
+    """Gives the mean of |observed − predicted|."""
     return _mean("absolute_error", observed, predicted, weight)
 
 
@@ -69,7 +69,7 @@ def absolute_error(
 def squared_error(
     observed: ArrayLike, predicted: ArrayLike, *, weight: ArrayLike | None = None
 ) -> float:
-    """Mean of (observed − predicted)²."""
+    """Gives the mean of (observed − predicted)²."""
     return _mean("squared_error", observed, predicted, weight)
 
 
@@ -77,7 +77,7 @@ def squared_error(
 def poisson_deviance(
     observed: ArrayLike, predicted: ArrayLike, *, weight: ArrayLike | None = None
 ) -> float:
-    """Mean of 2·(y·ln(y / m) − y + m), for counts y with forecast means m."""
+    """Gives the mean of 2·(y·ln(y / m) − y + m), for counts y with forecast means m."""
     return _mean("poisson_deviance", observed, predicted, weight)
 
 
@@ -85,7 +85,7 @@ def poisson_deviance(
 def coverage(
     observed: ArrayLike, lower: ArrayLike, upper: ArrayLike, *, weight: ArrayLike | None = None
 ) -> float:
-    """The share of outcomes within their intervals, ends included."""
+    """Gives the share of outcomes within their intervals, ends included."""
     outcomes, weights = weighted_cases(observed, weight)
     low, high = finite("lower", lower, len(outcomes)), finite("upper", upper, len(outcomes))
     if (low > high).any():

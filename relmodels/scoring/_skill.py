@@ -44,7 +44,7 @@ def skill(
     cluster: ArrayLike | None = None,
     level: float = 0.9,
 ) -> Skill:
-    """Skill = 1 − loss / baseline's loss, by the loss whose function `metric` names.
+    """Gives 1 − loss / baseline's loss, by the loss whose function `metric` names.
 
     Cases with one `cluster` label (a unit, or an origin) may be correlated. The interval is
     the ratio estimator's cluster-robust one: what a bootstrap of whole clusters approaches,

@@ -57,7 +57,10 @@ class CrowAmsaaFit(PowerLawFit):
 
     @property
     def _doubt(self) -> dict[str, Any]:
-        """The private fields of `_FirstFailure`. The level is that of the end of observation."""
+        """Gives the private fields of `_FirstFailure`.
+
+        The level is that of the end of observation.
+        """
         n = np.where(self.ok, self.n, np.nan)
         information = {"_shape_information": n, "_level_information": n}
         stopped = float(self.failure_terminated)
@@ -70,7 +73,7 @@ class CrowAmsaaFit(PowerLawFit):
         return _FirstFailure(**given, **self._doubt, n_failures=self.n)
 
     def _errors(self, level: float) -> tuple[Floats, Floats]:
-        """Bounds on true shape / estimate (exact), and on ln(true N(end) / n)."""
+        """Gives bounds on true shape / estimate (exact), and on ln(true N(end) / n)."""
         # The quantiles depend on the count alone, which many series share.
         n, place = np.unique(np.where(self.ok, self.n, np.nan), return_inverse=True)
         place = place.reshape(np.shape(self.n))
@@ -91,7 +94,7 @@ class CrowAmsaaFit(PowerLawFit):
     def expected_failures_interval(
         self, within: ArrayLike, running: ArrayLike | None = None, level: float = 0.9
     ) -> Interval:
-        """Confidence interval of `expected_failures`: of the mean, not of the count itself."""
+        """Gives a confidence interval of `expected_failures`: of the mean, not of the count."""
         check_level(level)
         return as_interval(self._fitted_life._hazard_bounds(within, self._age(running), level))
 
@@ -103,7 +106,7 @@ class CrowAmsaaFit(PowerLawFit):
     def mean_residual_life_interval(
         self, running: ArrayLike | None = None, level: float = 0.9
     ) -> Interval:
-        """Confidence interval of the expected hours to the next failure."""
+        """Gives a confidence interval of the expected hours to the next failure."""
         return self._fitted_life.mean_residual_life_interval(self._age(running), level)
 
 
@@ -151,7 +154,7 @@ def fit_crow_amsaa(
     unit: ArrayLike | None = None,
     by: ArrayLike | None = None,
 ) -> CrowAmsaaFit:
-    """β = n / Σ ln(end / t) and λ = n / end^β, by maximum likelihood.
+    """Fits β = n / Σ ln(end / t) and λ = n / end^β, by maximum likelihood.
 
     hours   the cumulative hours at each failure.
     failed  false for a row that only marks the end of observation, as of a unit with no failure.
@@ -223,7 +226,7 @@ def _fit_fleets(batch: Batch, fleets: Fleets, open_ended: bool) -> FleetCrowAmsa
 
 
 def _observed_at(fleets: Fleets, history: History) -> Floats:
-    """The number of units under observation at each failure."""
+    """Gives the number of units under observation at each failure."""
     owner, count = fleets.units.index, len(fleets.entry)
     # A stable sort keeps entries before the failures of the same age, and ends after them.
     ages = np.concatenate([fleets.entry, history.hours, fleets.end])

@@ -24,11 +24,11 @@ class History(NamedTuple):
 
     @property
     def free(self) -> Floats:
-        """The failures that could have come at any time before the end."""
+        """Gives the failures that could have come at any time before the end."""
         return self.n - self.failure_terminated
 
     def off_zero(self) -> Floats:
-        """The hours, with a failure at 0 moved halfway to the next failure, or to the end.
+        """Gives the hours, with a failure at 0 moved halfway to the next failure, or to the end.
 
         A power law's likelihood takes their logarithm.
         """
@@ -40,7 +40,7 @@ class History(NamedTuple):
 
     @np.errstate(divide="ignore", invalid="ignore")
     def log_ratio_sum(self) -> Floats:
-        """Σ ln(end / t)."""
+        """Gives Σ ln(end / t)."""
         hours, n = self.off_zero(), self.n
         total = n * np.log(self.end) - self.segments.sum(np.log(hours))
         if (total < 1e-3 * n).any():
@@ -50,7 +50,7 @@ class History(NamedTuple):
 
 
 def _in_order(batch: Batch, time: Floats) -> tuple[Segments, Ints | slice]:
-    """The series' rows, and the order that sorts them. A series with a bad time is marked."""
+    """Gives the series' rows, and the order that sorts them. A series with a bad time is marked."""
     if (lengths := batch.grouped) is not None and len(time):
         segments, rises = Segments(lengths), time[1:] >= time[:-1]
         rises[segments.starts[1:] - 1] = True

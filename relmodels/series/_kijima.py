@@ -49,7 +49,7 @@ class KijimaFit(ProcessFit):
 
     @property
     def lifetime(self) -> Weibull:
-        """The time to a new unit's first failure."""
+        """Gives the time to a new unit's first failure."""
         return UncheckedWeibull(shape=self.shape, scale=self.scale)
 
     @aligns_series
@@ -158,7 +158,7 @@ def fit_kijima(
 
 
 def _runs(history: History, chosen: Ints) -> tuple[Segments, Floats, Bools]:
-    """The hours between failures, and after the last one (which may be 0)."""
+    """Gives the hours between failures, and after the last one (which may be 0)."""
     failures, rows = history.segments.take(chosen)
     segments = Segments(failures.lengths + 1)
     times = np.insert(history.hours[rows], failures.ends, history.end[chosen])
@@ -170,7 +170,7 @@ def _runs(history: History, chosen: Ints) -> tuple[Segments, Floats, Bools]:
 
 
 def _virtual_ages(segments: Segments, gaps: Floats, q: Floats, kind: int) -> Floats:
-    """The age at each run's start: v = decay v + q x, by doubling rather than run by run."""
+    """Gives the age at each run's start: v = decay v + q x, by doubling rather than run by run."""
     decay = segments.spread(q if kind == 2 else np.ones_like(q))
     ages = segments.previous(gaps, 0) * segments.spread(q)
     decay[segments.starts] = 0

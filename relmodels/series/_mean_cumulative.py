@@ -41,7 +41,7 @@ class MeanCumulativeFunction(Curves):
         return {"n_units": self.n_units, "n_failures": self.n_failures}
 
     def plot(self, ax: _display.Axes | None = None) -> _display.Axes:
-        """The function and its interval."""
+        """Draws the function and its interval."""
         self._require_one()
         ax, colour = _display.axes(ax), _display.COLOURS[0]
         hours, mean, lower, upper = (
@@ -66,7 +66,7 @@ def mean_cumulative_function(
     by: ArrayLike | None = None,
     level: float = 0.9,
 ) -> MeanCumulativeFunction:
-    """M(t) = Σ failures / units observed, over the failure times up to t.
+    """Gives M(t) = Σ failures / units observed, over the failure times up to t.
 
     A row is a `unit`'s cumulative hours at a failure, or (with `failed` false) at the end of its
     observation. A unit is observed from `entry` until `end`, or else until its last row. With
@@ -89,7 +89,7 @@ def mean_cumulative_function(
         return ties.sum(values[order])
 
     def before(values: Floats) -> Floats:
-        """The sum of per-row values over a fleet's earlier times."""
+        """Gives the sum of per-row values over a fleet's earlier times."""
         return curve.previous(curve.cumsum(at(values)), 0)
 
     observed, failures = before(first - last), at(events)
@@ -137,7 +137,7 @@ def mean_cumulative_function(
 
 
 def _unit_rows(fleets: Fleets) -> tuple[Segments, Floats, Floats]:
-    """A row for each unit's entry, failure times and end, with its failures, costs and costs²."""
+    """Gives rows for each unit's entry, failure times and end, with failures, costs and costs²."""
     rows, units = fleets.rows, np.arange(fleets.rows.size)
     # A unit that fails at the instant of its entry was at risk of that failure.
     at_once = (fleets.entry == 0) | rows.any(

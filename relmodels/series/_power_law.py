@@ -33,12 +33,12 @@ class PowerLawFit(ProcessFit):
 
     @property
     def lambda_(self) -> PerSeries:
-        """λ in N(t) = λ t^β."""
+        """Gives λ in N(t) = λ t^β."""
         return self._first_failure.k / self.shape
 
     @property
     def growth_rate(self) -> PerSeries:
-        """Duane's α = 1 - β."""
+        """Gives Duane's α = 1 - β."""
         return 1 - self.shape
 
     def _age(self, running: ArrayLike | None) -> ArrayLike:
@@ -46,7 +46,7 @@ class PowerLawFit(ProcessFit):
 
     @aligns_series
     def intensity(self, running: ArrayLike | None = None) -> PerSeries:
-        """Failures per hour. Its inverse is the instantaneous mean time between failures."""
+        """Gives failures per hour. Its inverse is the instantaneous mean time between failures."""
         life = self._first_failure
         return life.hazard(aligned("running", self._age(running), *life._standard()))
 
@@ -64,7 +64,7 @@ class PowerLawFit(ProcessFit):
 
     @aligns_series
     def mean_residual_life(self, running: ArrayLike | None = None) -> PerSeries:
-        """The expected hours to the next failure."""
+        """Gives the expected hours to the next failure."""
         return self._first_failure.mean_residual_life(self._age(running))
 
     def _expected_so_far(self, hours: Floats) -> Floats:
@@ -74,7 +74,7 @@ class PowerLawFit(ProcessFit):
         return super()._columns() | {"lambda_": self.lambda_, "intensity": self.intensity()}
 
     def plot_duane(self, ax: _display.Axes | None = None) -> _display.Axes:
-        """Mean time between failures against cumulative hours, on logarithmic axes."""
+        """Draws mean time between failures against cumulative hours, on logarithmic axes."""
         self._require_one()
         ax, shown = _display.axes(ax), self.hours > 0
         observed = self.hours / self._observed()
@@ -104,7 +104,7 @@ class DuaneFit(PowerLawFit):
 @aligns_rows
 @np.errstate(all="ignore")
 def fit_duane(hours: ArrayLike, *, by: ArrayLike | None = None) -> DuaneFit:
-    """A least-squares line through ln(t / failures so far) against ln t, at each failure."""
+    """Fits a least-squares line through ln(t / failures so far) against ln t, at each failure."""
     batch, history = read_history(hours, None, by, least=1)
     segments, times = history.segments, history.off_zero()
     batch.fail(segments.min(times) == history.end, TOO_FEW, "hours must hold two distinct times")

@@ -28,11 +28,11 @@ class ProcessFit(FitWithPoints):
         raise NotImplementedError
 
     def _observed(self) -> Floats:
-        """The failures so far, at each of `hours`."""
+        """Gives the failures so far, at each of `hours`."""
         return np.arange(1.0, self.n + 1)
 
     def plot(self, ax: _display.Axes | None = None) -> _display.Axes:
-        """Failures so far against hours: observed, and as the model expects."""
+        """Draws failures so far against hours: observed, and as the model expects."""
         self._require_one()
         ax = _display.axes(ax)
         steps = np.concatenate([[0], self.hours, [self.end]])

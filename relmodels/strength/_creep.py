@@ -19,7 +19,7 @@ from relmodels.strength._section import Scatter, check_scatter
 
 @aligns_rows
 def long_term_strength(hours: ArrayLike, *, log10_a: ArrayLike, exponent: ArrayLike) -> PerSeries:
-    """The stress σ that breaks the material in `hours`: lg hours = log10_a − exponent·lg σ."""
+    """Gives the stress σ that breaks it in `hours`: lg hours = log10_a − exponent·lg σ."""
     constant = real("log10_a", log10_a)
     return 10 ** ((constant - np.log10(positive("hours", hours))) / positive("exponent", exponent))
 
@@ -60,18 +60,18 @@ class LoadModes(Tabular):
         return self.equivalent_hours(hours).sum(axis=-1)
 
     def strength(self, hours: ArrayLike) -> PerSeries:
-        """The mean long-term strength in the nominal mode; inf before any service."""
+        """Gives the mean long-term strength in the nominal mode; inf before any service."""
         _, log10_a, exponent = self._nominal_law
         with np.errstate(divide="ignore"):
             return 10 ** ((log10_a - np.log10(self.reduced_hours(hours))) / exponent)
 
     def failure_probability(self, hours: ArrayLike) -> PerSeries:
-        """The probability of rupture within these hours, counted from new."""
+        """Gives the probability of rupture within these hours, counted from new."""
         factor = np.clip(self.strength(hours) / self.stress[self.nominal], 1e-9, 1e9)
         return self._nominal_scatter.failure_probability(factor) * (factor < 1e9)
 
     def _table(self) -> dict[str, Any]:
-        """One row per mode, with the hours at which its mean strength falls to its stress."""
+        """Gives one row per mode, with the hours at which its mean strength falls to its stress."""
         life = 10 ** (self.log10_a - self.exponent * np.log10(self.stress))
         law = {"stress": self.stress, "log10_a": self.log10_a, "exponent": self.exponent}
         nominal = np.arange(len(life)) == self.nominal
@@ -80,7 +80,7 @@ class LoadModes(Tabular):
     def plot(
         self, ax: _display.Axes | None = None, *, hours: ArrayLike | None = None
     ) -> _display.Axes:
-        """The nominal mode's long-term strength, and where these hours have brought it."""
+        """Draws the nominal mode's long-term strength, and where these hours have brought it."""
         reduced = 3e4 if hours is None else single(positive, "hours", self.reduced_hours(hours))
         stress, log10_a, exponent = self._nominal_law
         ax = _display.axes(ax)
@@ -114,7 +114,7 @@ def load_modes(
     exponent: ArrayLike,
     nominal: int = 0,
 ) -> LoadModes:
-    """The mean `stress` of each mode, with the creep law at that mode's temperature.
+    """Gives the mean `stress` of each mode, with the creep law at that mode's temperature.
 
     `log10_a`, `exponent` and `scatter` have a value per mode, or one for all. `nominal` is the
     position of the mode that the others are reduced to.

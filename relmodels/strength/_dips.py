@@ -63,7 +63,7 @@ class Dips:
 def _nodes(
     factor: Floats, strength_cv: Floats, stress_cv: Floats, pairing: int, sd: float
 ) -> Floats:
-    """z/S at each node of one limit state, and the logarithm of its weight."""
+    """Gives z/S at each node of one limit state, and the logarithm of its weight."""
     strength, stress = laws(pairing, factor, strength_cv, stress_cv)
     spreads = np.array([strength.mean * strength.cv, stress.cv])
     own, other = spreads / np.hypot(*spreads)
@@ -79,7 +79,7 @@ def _nodes(
 
 
 def _log_margin_below(strength: Law, stress: Law, z: Floats) -> Floats:
-    """ln P(strength − stress < z), for z from 0 on."""
+    """Gives ln P(strength − stress < z), for z from 0 on."""
     if strength.name == stress.name == "normal":
         return log_ndtr((z + 1 - strength.mean) / np.hypot(strength.mean * strength.cv, stress.cv))
     if stress.cv < 1e-9:

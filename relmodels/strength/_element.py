@@ -19,7 +19,7 @@ from relmodels.strength._section import Scatter, check_scatter
 
 
 def in_series(failure_probability: ArrayLike, *, axis: int = -1) -> PerSeries:
-    """1 − ∏(1 − q) of independent parts, keeping the digits of the smallest q."""
+    """Gives 1 − ∏(1 − q) of independent parts, keeping the digits of the smallest q."""
     q = np.atleast_1d(fraction("failure_probability", failure_probability))
     return 0.0 - np.expm1(_log_survival(q).sum(axis=axis))
 
@@ -52,7 +52,7 @@ class Element(Selectable):
         return np.exp(self._log_reliability(hours))
 
     def plot(self, ax: _display.Axes | None = None, *, hours: float = 87_600) -> _display.Axes:
-        """Failure probability against service hours."""
+        """Draws failure probability against service hours."""
         self._require_one()
         ax = _display.axes(ax)
         time = np.linspace(0, positive("hours", hours), 200)
@@ -82,7 +82,7 @@ def element(
     pulsation_rate_sd: ArrayLike = 0.0,
     by: ArrayLike | None = None,
 ) -> Element:
-    """An element that fails when any of its independent limit states does.
+    """Gives an element that fails when any of its independent limit states does.
 
     Give one mean `strength` per limit state of each section; every other argument has as many
     values, or one for all. Pulsation is in the unit of stress, and its rate is per hour.

@@ -30,7 +30,7 @@ def log_failure_probability(
 
 
 def laws(pairing: int, factor: Floats, strength_cv: Floats, stress_cv: Floats) -> tuple[Law, Law]:
-    """The strength and the stress, in units of the mean stress."""
+    """Gives the strength and the stress, in units of the mean stress."""
     strength, stress = (LAWS[place] for place in divmod(int(pairing), len(LAWS)))
     return (
         Law(strength, factor, np.maximum(strength_cv, _LEAST_CV)),
@@ -55,7 +55,7 @@ def _pair(strength: Law, stress: Law) -> Floats:
 
 
 def _integral(strength: Law, stress: Law) -> Floats:
-    """∫ density of stress × P(strength below it), over stress > 0, in logarithms.
+    """Gives ∫ density of stress × P(strength below it), over stress > 0, in logarithms.
 
     One of the two is never negative, so a negative stress breaks nothing. Panels end at both
     laws' quantiles, so neither factor changes fast within one, however narrow its law is.

@@ -31,7 +31,7 @@ class Law:
         return np.sqrt(np.log1p(self.cv**2))
 
     def at(self, z: Floats) -> Floats:
-        """The value that lies z standard deviations out, on the law's own scale."""
+        """Gives the value that lies z standard deviations out, on the law's own scale."""
         if self.name == "lognormal":
             return self.mean * np.exp(self.log_sd * (z - self.log_sd / 2))
         return self.mean * (1 + self.cv * z)

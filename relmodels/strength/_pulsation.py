@@ -11,7 +11,7 @@ from relmodels._labels import aligns_rows
 
 @aligns_rows
 def crossing_rate(margin: ArrayLike, *, sd: ArrayLike, rate_sd: ArrayLike) -> PerSeries:
-    """Rice's ν = (1/2π)·(rate_sd/sd)·exp(−margin²/2sd²), per unit of `rate_sd`'s time.
+    """Gives Rice's ν = (1/2π)·(rate_sd/sd)·exp(−margin²/2sd²), per unit of `rate_sd`'s time.
 
     `margin` is one element's own strength minus stress, `sd` the standard deviation of its
     pulsation, and `rate_sd` that of its rate of change. Where margins scatter, the rate at their
@@ -24,7 +24,7 @@ def crossing_rate(margin: ArrayLike, *, sd: ArrayLike, rate_sd: ArrayLike) -> Pe
 
 @aligns_rows
 def rate_sd(sd: float, *, lags: ArrayLike, autocorrelation: ArrayLike) -> float:
-    """The standard deviation of the rate of change, sd·√(−r″(0)), from autocorrelations r.
+    """Gives the standard deviation of the rate of change, sd·√(−r″(0)), from autocorrelations r.
 
     The curvature comes from the two shortest `lags` above 0, by Richardson's extrapolation.
     They should be short enough for r to be above about 0.8.

@@ -31,11 +31,14 @@ class Scatter(Tabular):
     stress_law: NDArray[np.str_]
 
     def failure_probability(self, safety_factor: ArrayLike) -> PerSeries:
-        """q = P(stress > strength), for K = mean strength / mean stress. Accurate to 1e-300."""
+        """Gives q = P(stress > strength), for K = mean strength / mean stress.
+
+        Accurate to 1e-300.
+        """
         return np.exp(self._log_q(positive("safety_factor", safety_factor)))
 
     def required_safety_factor(self, failure_probability: ArrayLike) -> PerSeries:
-        """The K that gives this q."""
+        """Gives the K that gives this q."""
         rule = "between 1e-300 and 1"
         q = checked(
             "failure_probability", failure_probability, lambda q: (q >= 1e-300) & (q < 1), rule
@@ -55,7 +58,7 @@ class Scatter(Tabular):
         return dict(zip(vars(self), columns, strict=True))
 
     def plot(self, ax: _display.Axes | None = None, *, up_to: float = 3.0) -> _display.Axes:
-        """q against K from 1 `up_to`, with a line for each scatter."""
+        """Draws q against K from 1 `up_to`, with a line for each scatter."""
         ax = _display.axes(ax)
         factor = np.linspace(1, checked("up_to", up_to, lambda k: k > 1, "above 1"), 100)
         for number, one in enumerate(self._each()):
@@ -73,7 +76,7 @@ class Scatter(Tabular):
     def plot_densities(
         self, ax: _display.Axes | None = None, *, strength: float, stress: float
     ) -> _display.Axes:
-        """The densities of stress and strength about these means, and their overlap."""
+        """Draws the densities of stress and strength about these means, and their overlap."""
         one, *others = self._each()
         if others:
             raise ArgumentError("plot_densities draws one scatter, but this holds several")
@@ -120,7 +123,7 @@ class Scatter(Tabular):
         return log_failure_probability(factor, self.strength_cv, self.stress_cv, self._pairing)
 
     def _factor(self, log_q: Floats) -> Floats:
-        """inf where no K gives so low a q, and 0 where none gives so high a one."""
+        """Gives inf where no K gives so low a q, and 0 where none gives so high a one."""
         # It is slow to import, and most runs have no element.
         from scipy.optimize.elementwise import find_root
 
@@ -148,7 +151,7 @@ def scatter(
     strength_law: ArrayLike = "normal",
     stress_law: ArrayLike = "normal",
 ) -> Scatter:
-    """How strength and stress vary: each "normal", "lognormal" or "truncated_normal".
+    """Tells how strength and stress vary: each "normal", "lognormal" or "truncated_normal".
 
     The stress's variance is the sum of a local part, `stress_cv`, and a global one. A truncated
     normal's mean and coefficient of variation are those of the normal law before the cut.

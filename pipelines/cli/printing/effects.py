@@ -87,7 +87,7 @@ EFFECTS = {
 def print_warnings(
     db: DuckDBPyConnection, tell: Callable[[str], None], table: str, shown: int
 ) -> None:
-    """Each kind of warning in `table`, with its first few."""
+    """Gives each kind of warning in `table`, with its first few."""
     warnings = rows_of(
         db,
         f"""select *, count(*) over (partition by kind) as total, row_number() over (

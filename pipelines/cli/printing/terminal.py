@@ -25,7 +25,7 @@ def warn(text: str) -> None:
 
 
 def located(file: str | None, sheet: str | None, row: int | None, message: str) -> str:
-    """A message after its place: "inbox/2024-04/events.csv, line 2: ..."."""
+    """Gives a message after its place: "inbox/2024-04/events.csv, line 2: ..."."""
     place = ", ".join(filter(None, (file, sheet and f'"{sheet}"', f"line {row}" if row else None)))
     return f"{place}{', ' if message.startswith('line ') else ': '}{message}" if place else message
 

@@ -25,8 +25,9 @@ _BLOCK_ROWS = 150_000
 def by_blocks(
     context: Context, work: Callable[..., Outcome], units: str, **tables: Sequence[str]
 ) -> Iterator[Outcome]:
-    """Calls `work`, in threads, with the rows of `units` and then of each table. There is a block
-    even if there is no unit.
+    """Calls `work`, in threads, with the rows of `units` and then of each table.
+
+    There is a block even if there is no unit.
 
     `units` names a table with a row for every unit. Each of `tables` lists its columns besides
     `unit`, beginning with the one that a unit's rows are in order of.
@@ -41,7 +42,7 @@ def by_blocks(
 
 
 def at_once(context: Context, units: str, **tables: Sequence[str]) -> list[Rows]:
-    """The same rows as one block, which may have too many units for an axis."""
+    """Gives the same rows as one block, which may have too many units for an axis."""
     every = _units(context, units)
     cut = [_cut(_parts(context, *each), every["unit"], [0, len(every)]) for each in tables.items()]
     return [Rows(every, np.arange(len(every))), *threaded(next, cut)]

@@ -24,7 +24,7 @@ _TYPES = {
 
 
 def coded(names: Sequence[str] | pa.Array, codes: ArrayLike) -> pa.DictionaryArray:
-    """A column of text: the name of each code. A negative code is an empty cell."""
+    """Gives a column of text: the name of each code. A negative code is an empty cell."""
     numbers = np.asarray(codes, dtype=np.int32)
     return pa.DictionaryArray.from_arrays(
         _unless(numbers < 0, numbers), pa.array(names, pa.string()), safe=False
@@ -32,7 +32,7 @@ def coded(names: Sequence[str] | pa.Array, codes: ArrayLike) -> pa.DictionaryArr
 
 
 def taken(column: pa.Array, places: np.ndarray) -> pa.Array:
-    """The cells at these places. A negative place gives an empty one."""
+    """Gives the cells at these places. A negative place gives an empty one."""
     return column.take(_unless(places < 0, places))
 
 

@@ -15,7 +15,7 @@ _REACH = 2**53
 
 
 def unit_time_key(unit: Any, instant: Any) -> Integers:
-    """One number that orders by unit and then by time, in microseconds or any longer step."""
+    """Gives one number that orders by unit and then by time, in microseconds or any longer step."""
     # Sorting and searching by one number takes a fifteenth of the time that a pair of columns does.
     return 2 * _REACH * unit + (np.asarray(instant, np.int64).clip(-_REACH, _REACH - 1) + _REACH)
 
@@ -25,7 +25,7 @@ def unit_and_time(points: Integers) -> tuple[Integers, Integers]:
 
 
 def changes(*keys: np.ndarray) -> Flags:
-    """Which rows are the first of their group."""
+    """Tells which rows are the first of their group."""
     is_first = np.zeros(len(keys[0]), dtype=bool)
     is_first[:1] = True
     for key in keys:
@@ -34,13 +34,16 @@ def changes(*keys: np.ndarray) -> Flags:
 
 
 def bounds(is_first: Flags) -> tuple[Integers, Integers]:
-    """The places of each group's first and last row."""
+    """Gives the places of each group's first and last row."""
     first = np.flatnonzero(is_first)
     return first, np.append(first, len(is_first))[1:] - 1
 
 
 def running(amounts: np.ndarray, is_first: Flags) -> Integers:
-    """Each group's sum up to and with each row. Amounts are whole numbers, so that it is exact."""
+    """Gives each group's sum up to and with each row.
+
+    Amounts are whole numbers, so that it is exact.
+    """
     total = np.cumsum(amounts, dtype=np.int64)
     first, last = bounds(is_first)
     return total - np.repeat(total[first] - amounts[first], last + 1 - first)
@@ -52,14 +55,14 @@ def sums(group: Integers, amounts: np.ndarray | None, size: int) -> Floats:
 
 
 def spread(first: Integers, end: Integers) -> tuple[Integers, Integers]:
-    """Every place from each `first` up to its `end`: whose it is, and the place."""
+    """Gives every place from each `first` up to its `end`: whose it is, and the place."""
     counts = np.maximum(end - first, 0)
     owner = np.repeat(np.arange(len(counts)), counts)
     return owner, np.arange(len(owner)) + (first + counts - counts.cumsum())[owner]
 
 
 def places_in(keys: Integers, wanted: Integers) -> Integers:
-    """Where each wanted key stands among these ascending ones, or -1."""
+    """Tells where each wanted key stands among these ascending ones, or -1."""
     places = keys.searchsorted(wanted)
     return np.where(
         np.append(keys, 0)[places] == wanted, np.where(places < len(keys), places, -1), -1
@@ -67,12 +70,15 @@ def places_in(keys: Integers, wanted: Integers) -> Integers:
 
 
 def take_or_default(values: np.ndarray, places: Integers, otherwise: Any) -> np.ndarray:
-    """The values at these places, and `otherwise` at the place -1."""
+    """Gives the values at these places, and `otherwise` at the place -1."""
     return np.append(values, otherwise)[places]
 
 
 def ordering(key: np.ndarray, *further: np.ndarray) -> Integers:
-    """The order of the rows by these keys, and then as they stand. Only ties need the others."""
+    """Gives the order of the rows by these keys, and then as they stand.
+
+    Only ties need the others.
+    """
     order = key.argsort()
     is_first = changes(key[order])
     tied = np.flatnonzero(~(is_first & np.append(is_first[1:], True)[: len(key)]))
@@ -82,7 +88,7 @@ def ordering(key: np.ndarray, *further: np.ndarray) -> Integers:
 
 
 def numbered(keys: Integers) -> tuple[Integers, Integers]:
-    """One row of each distinct key, in their order, and the number of each row's key."""
+    """Gives one row of each distinct key, in their order, and the number of each row's key."""
     order = keys.argsort()
     is_first, numbers = changes(keys[order]), np.empty(len(keys), dtype=np.int64)
     numbers[order] = is_first.cumsum() - 1

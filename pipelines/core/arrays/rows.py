@@ -27,7 +27,7 @@ class Rows:
         return self._arrays[name]
 
     def column(self, name: str) -> pa.Array:
-        """As it is stored, with text as codes."""
+        """Gives the column as it is stored, with text as codes."""
         column = self.table[name].combine_chunks()
         return column.dictionary_encode() if pa.types.is_string(column.type) else column
 
@@ -38,7 +38,7 @@ class Rows:
         return codes_in(self.column(name), pa.array(names, pa.string()))
 
     def ranks(self, name: str) -> Integers:
-        """Numbers in the order of the texts, and the highest for an empty cell."""
+        """Gives numbers in the order of the texts, and the highest for an empty cell."""
         names = sorted_texts(self.column(name))
         return self.codes(name, names) % (len(names) + 1)
 
@@ -61,7 +61,7 @@ def sorted_texts(*columns: pa.DictionaryArray) -> pa.Array:
 
 
 def codes_in(column: pa.DictionaryArray, names: pa.Array) -> Integers:
-    """The place of each cell's text among the names, or -1."""
+    """Gives the place of each cell's text among the names, or -1."""
     places = np.append(pc.index_in(column.dictionary, names).fill_null(-1).to_numpy(), -1)
     codes = column.indices.fill_null(-1) if column.null_count else column.indices
     return places.astype(np.int64).take(codes.to_numpy())

@@ -25,7 +25,7 @@ def check_formats(home: Home) -> None:
 
 
 def is_busy(home: Home) -> bool:
-    """Whether a run holds the home's lock."""
+    """Tells whether a run holds the home's lock."""
     if not (home.store / "lock").is_file():
         return False
     try:

@@ -28,7 +28,7 @@ def seal_archive(home: Home) -> None:
 
 @contextmanager
 def rewriting_archive(home: Home) -> Iterator[Path]:
-    """A file with every vintage so far, which becomes the archive once the block has changed it.
+    """Gives a file of all vintages, which becomes the archive once the block has changed it.
 
     While the published file is its twin, the archive itself is taken, since copying it would cost
     more with every vintage. If the run dies, the next restores it from that twin.
@@ -57,7 +57,7 @@ def _twins(home: Home) -> dict[str, object]:
 
 
 def signature_of(path: Path) -> list[int]:
-    """What the system changes whenever a file is written."""
+    """Gives what the system changes whenever a file is written."""
     status = path.stat()
     return [status.st_size, status.st_mtime_ns, status.st_ctime_ns]
 

@@ -15,7 +15,7 @@ _FLUSH_SECONDS = 0.1
 
 @contextmanager
 def replacing(path: Path, scratch: Path | None = None, durable: bool = True) -> Iterator[Path]:
-    """A temporary path, which takes the place of `path` once the block has written it.
+    """Gives a temporary path, which takes the place of `path` once the block has written it.
 
     A file that is `durable` is on the disk by then. One that has a seal need not be.
     """
@@ -60,7 +60,7 @@ def write_json(path: Path, value: Any, durable: bool = True) -> None:
 
 
 def read_json(path: Path) -> dict[str, Any]:
-    """The object in a file of the store. A missing or damaged file is an empty one."""
+    """Gives the object in a file of the store. A missing or damaged file is an empty one."""
     try:
         value = json.loads(path.read_text(encoding="utf-8"))
     except (OSError, ValueError):

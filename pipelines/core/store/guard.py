@@ -21,7 +21,7 @@ def log_of(database: Path) -> Path:
 
 
 def guard_for(database: Path) -> bytes:
-    """The entry that marks this file's checkpoint, in DuckDB's serialisation, and then the text.
+    """Gives the entry that marks this file's checkpoint, in DuckDB's serialisation, then the text.
 
     The text alone would be a torn log. A writer that had seen one would cut the next guard off.
     """
@@ -42,7 +42,7 @@ def is_guarded(database: Path) -> bool:
 
 
 def has_writes(database: Path) -> bool:
-    """Whether a connection has written to the log, behind a guard or not."""
+    """Tells whether a connection has written to the log, behind a guard or not."""
     head = _head(database)
     return bool(head) and not head.endswith(_TEXT)
 

@@ -55,7 +55,7 @@ def _undo(home: Home) -> None:
 
 
 def _is_changed(home: Home) -> bool:
-    """Whether the archive can restore it. Tables that an analyst has added do not count."""
+    """Tells whether the archive can restore it. Tables that an analyst has added do not count."""
     archive, signature = archive_path(home), signature_of(home.database)
     known = (read_json(home.store / name) for name in ("released.json", "checked.json"))
     if not archive.is_file() or signature in [each.get("published") for each in known]:
@@ -75,7 +75,10 @@ def _is_changed(home: Home) -> bool:
 
 
 def _contents(path: Path) -> dict[str, Any]:
-    """A digest of the columns and rows of each table and view. Empty if the file is damaged."""
+    """Gives a digest of the columns and rows of each table and view.
+
+    It is empty if the file is damaged.
+    """
     try:
         with reading(path) as db:
             views = "select view_name, sql from duckdb_views() where schema_name = 'main'"

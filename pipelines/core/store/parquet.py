@@ -57,7 +57,10 @@ class ArrowFile:
 
 
 def scan_of(path: Path) -> str:
-    """A query for its rows. DuckDB would take the folders' names for patterns, or for columns."""
+    """Gives a query for its rows.
+
+    DuckDB would take the folders' names for patterns, or for columns.
+    """
     return f"from read_parquet({literal(glob.escape(str(path)))}, hive_partitioning = false)"
 
 
@@ -73,7 +76,7 @@ def stored_table(path: Path, columns: Sequence[str] | None = None) -> pa.Table:
 def stored_parts(
     path: Path, columns: Sequence[str] | None = None, groups: Sequence[int] = ()
 ) -> Iterator[pa.Table]:
-    """Its row groups, or the chosen ones: at least one, with text as codes."""
+    """Gives its row groups, or the chosen ones: at least one, with text as codes."""
     metadata = pq.read_metadata(path)
     fields = metadata.schema.to_arrow_schema()
     texts = [field.name for field in fields if pa.types.is_string(field.type)]

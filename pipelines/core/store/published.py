@@ -44,7 +44,7 @@ def _attach(db: duckdb.DuckDBPyConnection, path: Path) -> None:
 
 
 def is_held(path: Path) -> bool:
-    """Whether a connection has it open for writing."""
+    """Tells whether a connection has it open for writing."""
     with duckdb.connect(config={"autoinstall_known_extensions": False}) as db:
         try:
             _attach(db, path)
@@ -55,7 +55,7 @@ def is_held(path: Path) -> bool:
 
 @contextmanager
 def reading(path: Path) -> Iterator[duckdb.DuckDBPyConnection]:
-    """A connection that can read this file, and can neither write nor reach any other.
+    """Gives a connection that can read this file, and can neither write nor reach any other.
 
     It sees the file itself, without the changes in any log beside it.
     """
@@ -94,7 +94,7 @@ def rows_of(db: duckdb.DuckDBPyConnection, sql: str, *parameters: Any) -> list[d
 
 
 def published_tables(db: duckdb.DuckDBPyConnection) -> list[str]:
-    """The file's tables, without those that an analyst has added.
+    """Gives the file's tables, without those that an analyst has added.
 
     Every release has published in the schema main, and with a comment on each column.
     """
@@ -114,7 +114,7 @@ class State:
 
 
 def read_state(path: Path) -> State | None:
-    """What a published file holds. None if it is missing or damaged."""
+    """Gives what a published file holds. It is None if it is missing or damaged."""
     if not path.is_file():
         return None
     status = path.stat()

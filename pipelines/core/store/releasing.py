@@ -51,7 +51,7 @@ def _replace(home: Home) -> None:
 
 
 def _copy_permissions(old: Path, new: Path) -> None:
-    """Its mode and access list, and its group and owner as far as this account may give them."""
+    """Copies the mode and access list, and the group and owner if this account may give them."""
     if not old.is_file():
         return
     status = old.stat()

@@ -46,13 +46,13 @@ def seal(path: Path, key: str, files: Iterable[Path], facts: dict[str, Any]) -> 
 
 
 def seal_digests(path: Path, key: str, files: dict[str, str], facts: dict[str, Any]) -> None:
-    """The same, from each file's name and digest."""
+    """Does the same, from each file's name and digest."""
     content = {"key": key, "files": files, "facts": facts}
     write_json(path, {"content": content, "digest": digest(content)}, durable=False)
 
 
 def unseal(path: Path, key: str | None) -> dict[str, Any] | None:
-    """The facts, if the files are whole and were made for `key`. None accepts any key."""
+    """Gives the facts, if the files are whole and were made for `key`. None accepts any key."""
     stored = read_json(path)
     content = stored.get("content")
     if not content or stored.get("digest") != digest(content) or key not in (None, content["key"]):

@@ -33,7 +33,7 @@ class Tables:
         return self._folder / f"{name}.parquet"
 
     def find(self, stage: str, key: str) -> tuple[dict[str, StoredTable], list[str]] | None:
-        """The stage's tables and notes, if all are whole."""
+        """Gives the stage's tables and notes, if all are whole."""
         if (facts := unseal(self._folder / f"{stage}.json", key)) is None:
             return None
         return {name: StoredTable(**each) for name, each in facts["tables"].items()}, facts["notes"]
@@ -63,7 +63,7 @@ class Tables:
 def conformed(
     schema: type[Schema], source: str | None, present: set[str], ordered: bool = True
 ) -> str:
-    """A query for the schema's columns and types, by its key, from a table that has `present`."""
+    """Gives a query for the schema's columns and types, by its key, from a table with `present`."""
 
     def expression(name: str) -> str:
         if name in present:

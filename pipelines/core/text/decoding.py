@@ -92,7 +92,10 @@ def _fits(data: bytes, encoding: str) -> bool:
 
 
 def _oddities(text: str, code_page: str) -> int:
-    """How much of a text no language would write. A few names are too little for statistics."""
+    """Tells how much of a text no language would write.
+
+    A few names are too little for statistics.
+    """
     if code_page == "gb18030":
         # The common characters are the first rows of GB 2312.
         rare = sum(not b"\0" <= c.encode("gb2312", "ignore") < b"\xd8" for c in text)

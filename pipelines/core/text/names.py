@@ -16,7 +16,7 @@ def name_key(name: str) -> str:
 
 @lru_cache(maxsize=65536)
 def tidy(name: str) -> str:
-    """A name as it is shown: as typed, with single spaces."""
+    """Gives a name as it is shown: as typed, with single spaces."""
     return " ".join(unicodedata.normalize("NFC", name).translate(_INVISIBLE).split())
 
 

@@ -10,7 +10,7 @@ def figure(value: float | None, decimals: int = 0) -> str:
 
 
 def share(value: float | None) -> str:
-    """A fraction in percent, never rounded to a certainty that it is not."""
+    """Gives a fraction in percent, never rounded to a certainty that it is not."""
     if value is None:
         return _UNKNOWN
     if 0 < value < 0.0005:

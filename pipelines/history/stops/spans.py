@@ -103,7 +103,7 @@ def _spans(units: Rows, source: Rows, rows: Integers, columns: dict[str, np.ndar
 
 
 def _numbers_for(texts: pa.DictionaryArray, rows: Integers) -> Integers:
-    """30 bits that depend on the text alone, and 0 for an empty cell."""
+    """Gives 30 bits that depend on the text alone, and 0 for an empty cell."""
     numbers = [xxhash.xxh3_64_intdigest(t.encode()) >> 34 for t in texts.dictionary.to_pylist()]
     return take_or_default(
         np.array(numbers, dtype=np.int64), texts.indices.fill_null(-1).to_numpy()[rows], 0

@@ -57,7 +57,10 @@ def _either(names: Iterable[str]) -> str:
 
 
 def _built_in_profile(extract: Extract) -> Table | None:
-    """A table that a source's own profile reads. The two of many synonyms can fit by chance."""
+    """Gives a table that a source's own profile reads.
+
+    The two of many synonyms can fit by chance.
+    """
     tables = (t for t in extract.tables if t.profile.name not in ("events", "units"))
     return next((t for t in tables if 2 * len(t.records) > t.rows_read - t.rows_duplicate), None)
 
@@ -74,7 +77,7 @@ def _extension(path: Path, table: Table) -> Iterator[str]:
 
 
 def _keys(path: Path, guesses: Guesses, extract: Extract) -> Iterator[str]:
-    guessed = guesses.found.values()
+    guessed = guesses.chosen.values()
     times = {value for column in guessed if column.kind == "time" for value in column.values}
     orders = {next(iter(r)) for r in map(dates.readings, times) if len(r) == 1} - {dates.CERTAIN}
     yield f"# Drafted from {_text(path.name)}. Every line is a guess: check it, save this as"
@@ -104,7 +107,7 @@ def _keys(path: Path, guesses: Guesses, extract: Extract) -> Iterator[str]:
 
 def _tables(guesses: Guesses, titles: list[str]) -> Iterator[str]:
     shape = SHAPES[guesses.shapes[0]]
-    guessed = {field: guesses.found[field] for field in shape.fields if field in guesses.found}
+    guessed = {field: guesses.chosen[field] for field in shape.fields if field in guesses.chosen}
     yield "\n[columns]"
     yield from (f"{field} = {_text(column.name)}" for field, column in guessed.items())
     given = {*guessed, *(["power_pct"] if guesses.hours else [])}

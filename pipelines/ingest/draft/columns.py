@@ -35,12 +35,12 @@ class Column:
 
     @cached_property
     def words(self) -> set[str]:
-        """Those of its header, parted at spaces, signs and capitals."""
+        """Gives those of its header, parted at spaces, signs and capitals."""
         return {word.casefold() for word in _WORD.findall(self.name)}
 
     @cached_property
     def kind(self) -> str:
-        """number, time, clock, text or empty."""
+        """Gives number, time, clock, text or empty."""
         kinds = list(map(_kind, self.values[:_JUDGED]))
         usual = (
             kind for kind in ("number", "time", "clock") if kinds.count(kind) > 0.8 * len(kinds)
@@ -53,7 +53,7 @@ class Column:
 
     @cached_property
     def moments(self) -> list[set[datetime]]:
-        """The readings of its first cells."""
+        """Gives the readings of its first cells."""
         by_cell = map(dates.readings, self.cells[:_JUDGED])
         return [{moment.clock for moment in readings.values()} for readings in by_cell]
 
@@ -67,7 +67,10 @@ def _kind(cell: str) -> str:
 
 
 def columns_of(sheet: Sheet) -> tuple[list[Column], list[str]]:
-    """The columns under the sheet's header, and the rows above it. No column if it has no table."""
+    """Gives the columns under the sheet's header, and the rows above it.
+
+    No column if it has no table.
+    """
     if not sheet.heads:
         return [], []
     grid = max(sheet.heads, key=lambda head: sum(len(_filled(row)) for row in head.rows))
@@ -89,7 +92,10 @@ def columns_of(sheet: Sheet) -> tuple[list[Column], list[str]]:
 
 
 def hour_pattern(columns: list[Column]) -> str:
-    """The pattern of the headers of a day's hours, half hours or quarters. Empty if it has none."""
+    """Gives the pattern of the headers of a day's hours, half hours or quarters.
+
+    It is empty if it has none.
+    """
     patterns = Counter(
         re.sub(r"\d+", r"\\d+", re.escape(column.name).replace("\\ ", " "))
         for column in columns
@@ -103,7 +109,7 @@ def _filled(row: list[str]) -> list[str]:
 
 
 def _header_index(rows: list[list[str]]) -> int | None:
-    """The row with most names, of those that hold no time or number and are as wide as the next."""
+    """Gives the row with most names that has no time or number, and the width of the next."""
 
     def names(at: int) -> int:
         cells = _filled(rows[at])

@@ -38,7 +38,7 @@ class Guesses:
         self._synonyms = synonyms
         self.hours = hour_pattern(columns)
         self.columns = [c for c in columns if not (self.hours and re.fullmatch(self.hours, c.name))]
-        self.found: dict[str, Column] = {}
+        self.chosen: dict[str, Column] = {}
         self.rivals: dict[str, list[Column]] = {}
         self.shapes = self._guess()
 
@@ -62,30 +62,32 @@ class Guesses:
         return ("status",) if self.hours else self._events(times)
 
     def _without_events(self, times: list[Column]) -> tuple[str, ...]:
-        """The shapes of a table that is no log. There are none if it may be one."""
+        """Gives the shapes of a table that is no log. There are none if it may be one."""
         is_timed = any(
             column.has_clock for column in self._free("time", "clock") if column in times
         )
-        is_timed |= bool(self._free("clock")) or ("state" in self.found and bool(times))
+        is_timed |= bool(self._free("clock")) or ("state" in self.chosen and bool(times))
         figures = [c for c in self._free("number") if self._is_named(c, *_FIGURES)]
         periods = [c for c in self.columns if c.words & words.PERIOD or self._is_named(c, "period")]
         if figures and periods and not is_timed:
             self._by_name(("period", *_FIGURES), "number", "time", "text")
             return ("performance",)
         ends = [column for column in times if column.words & (words.END | words.SWITCH)]
-        describes = not self.found.keys().isdisjoint(("capacity_mw", "fleet", "plant", *_LIFE))
+        describes = not self.chosen.keys().isdisjoint(("capacity_mw", "fleet", "plant", *_LIFE))
         if self._lists_each_unit_once() and not is_timed and describes:
             self.rivals["commissioned"] = times
             return ("units", "interval") if ends else ("units",)
         return () if times else ("units", "performance")
 
     def _lists_each_unit_once(self) -> bool:
-        keys = [self.found[field].cells for field in ("unit", "unit_suffix") if field in self.found]
+        keys = [
+            self.chosen[field].cells for field in ("unit", "unit_suffix") if field in self.chosen
+        ]
         return bool(keys) and len(set(zip(*keys, strict=True))) >= 0.95 * len(keys[0])
 
     def _events(self, times: list[Column]) -> tuple[str, ...]:
         self._pick("power_pct", self._power_score, "number")
-        if "power_pct" in self.found and "end" not in self.found:
+        if "power_pct" in self.chosen and "end" not in self.chosen:
             return ("status",)
         self._by_name(("derate_pct", "sequence"), "number")
         self._pick("available_mw", self._mw_score("available_mw", words.AVAILABLE), "number")
@@ -93,18 +95,18 @@ class Guesses:
         self._pick("duration_hours", self._duration_score, "number", "clock", "text")
         self._pick("event_id", self._id_score, "text", "number")
         self._by_name(("cause", "component", "year"), "text", "number")
-        if "event_id" in self.found:
+        if "event_id" in self.chosen:
             self._by_name(("issued_at",), "time")
-        has_length = "duration_hours" in self.found or "duration_hours" in self.rivals
-        if has_length or "end" in self.found or any(precedes(*p) for p in permutations(times, 2)):
+        has_length = "duration_hours" in self.chosen or "duration_hours" in self.rivals
+        if has_length or "end" in self.chosen or any(precedes(*p) for p in permutations(times, 2)):
             return ("interval",)
         # A log of changes says when units return. Else each row has a length that is not given.
-        if "state" in self.found and any(map(_RUNNING.search, self.found["state"].values)):
+        if "state" in self.chosen and any(map(_RUNNING.search, self.chosen["state"].values)):
             return ("state-change",)
         return ("interval", "state-change", "status", *["units"] * self._lists_each_unit_once())
 
     def _free(self, *kinds: str) -> list[Column]:
-        return [c for c in self.columns if c.kind in kinds and c not in self.found.values()]
+        return [c for c in self.columns if c.kind in kinds and c not in self.chosen.values()]
 
     def _is_named(self, column: Column, *fields: str) -> bool:
         return any(header_key(column.name) in self._synonyms.get(field, ()) for field in fields)
@@ -115,7 +117,7 @@ class Guesses:
         best = max(scores.values(), default=0)
         leaders = [column for column, own in scores.items() if own == best > 0]
         if best >= 1 and len(leaders) == 1:
-            self.found[field] = leaders[0]
+            self.chosen[field] = leaders[0]
         elif leaders:
             self.rivals[field] = leaders
 
@@ -152,9 +154,9 @@ class Guesses:
 
     def _tell_plants_apart(self) -> None:
         """A number that units of several plants share would merge them into one."""
-        if not {"unit", "plant"} <= self.found.keys():
+        if not {"unit", "plant"} <= self.chosen.keys():
             return
-        unit, plant = self.found["unit"], self.found["plant"]
+        unit, plant = self.chosen["unit"], self.chosen["plant"]
         pairs = list(zip(plant.cells, unit.cells, strict=True))
         count = len(set(pairs))
         if count == len(set(unit.cells)):
@@ -162,9 +164,9 @@ class Guesses:
         for column in self._free("text"):
             is_one_to_one = len(set(zip(pairs, column.cells, strict=True))) == count
             if is_one_to_one and column.distinct == count and self._unit_score(column) >= 1:
-                self.found["unit"] = column
+                self.chosen["unit"] = column
                 return
-        self.found |= {"unit": plant, "unit_suffix": unit}
+        self.chosen |= {"unit": plant, "unit_suffix": unit}
 
     def _state_score(self, column: Column) -> float:
         if column.distinct > 40 or _mean_length(column.values) > 40:
@@ -218,7 +220,7 @@ class Guesses:
 
     def _times(self, times: list[Column]) -> None:
         span = span_of(times, self._is_named)
-        self.found |= span
+        self.chosen |= span
         self.rivals["start"] = self.rivals["end"] = [c for c in times if c not in span.values()]
         if "end" in span:
             self._pick(
@@ -231,7 +233,7 @@ class Guesses:
             if column.has_clock or not after or "duration" in after[0].words:
                 continue
             if after[0].kind == "clock":
-                self.found[f"{field}_clock"] = after[0]
+                self.chosen[f"{field}_clock"] = after[0]
             elif self._is_named(after[0], f"{field}_clock"):
                 self.rivals[f"{field}_clock"] = after
 

@@ -14,7 +14,7 @@ _WORDS = {"start": words.START, "end": words.END}
 
 
 def span_of(times: list[Column], is_named: IsNamed) -> dict[str, Column]:
-    """The columns of start and end, as far as their headers and their order agree on them."""
+    """Gives the columns of start and end, as far as their headers and their order agree on them."""
     actual = [column for column in times if not column.words & words.EXPECTED]
     times = actual if len(actual) >= 2 else times
 

@@ -26,12 +26,15 @@ class Mark:
 
 
 def changes_meaning(number_format: str) -> bool:
-    """Whether 0.88 shows as 88%, or 7 as 007."""
+    """Tells whether 0.88 shows as 88%, or 7 as 007."""
     return "%" in _LITERAL.sub("", number_format) or bool(re.fullmatch("00+", number_format))
 
 
 def texts_of(values: list[list[Any]], marks: Iterable[Mark]) -> list[list[str]]:
-    """A sheet's cells as its author saw them. A merged cell speaks for each row that it spans."""
+    """Gives a sheet's cells as its author saw them.
+
+    A merged cell speaks for each row that it spans.
+    """
     rows = [list(map(text_of, row)) for row in values]
     for mark in sorted(marks, key=lambda mark: mark.rows_merged):
         if mark.row >= len(rows):

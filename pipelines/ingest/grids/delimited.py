@@ -17,7 +17,7 @@ def candidate_delimiters(lines: list[str]) -> tuple[str, ...]:
 
 
 def split(lines: list[str], delimiter: str, start: int = 0) -> Grid:
-    """Records as in RFC 4180, from the line after `start` lines."""
+    """Gives records as in RFC 4180, from the line after `start` lines."""
     grid, width = Grid([], [], delimiter), 0
     for number, row in _records(lines, delimiter, start):
         # A spreadsheet that did not split the lines puts quotes around whole records.
@@ -57,7 +57,7 @@ def _records(lines: list[str], delimiter: str, position: int) -> Iterator[tuple[
 
 
 def _are_records(lines: list[str], delimiter: str, width: int) -> bool:
-    """Whether lines that quotes join into one record are each as wide as a record."""
+    """Tells whether lines that quotes join into one record are each as wide as a record."""
     return width > 2 and all(line.count(delimiter) >= width - 1 for line in lines if line.strip())
 
 
@@ -76,7 +76,7 @@ def _split_alone(line: str, delimiter: str) -> list[str]:
 def split_free_text(
     lines: list[str], delimiter: str, start: int, record_start: str, column: int, width: int
 ) -> Grid:
-    """Records whose free text, in `column`, holds unquoted delimiters, quotes and line breaks.
+    """Gives records whose free text, in `column`, holds unquoted delimiters, quotes or breaks.
 
     A record begins at each line that matches `record_start`. Its columns before and after the
     free text are counted from either end.

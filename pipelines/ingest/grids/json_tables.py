@@ -16,7 +16,7 @@ SEVERAL_NESTED_ROWS = r"^\[(?:[2-9]|\d\d+) nested rows\]$"
 
 
 def json_sheets(text: str, member: Member) -> list[Sheet]:
-    """A sheet for each table.
+    """Gives a sheet for each table.
 
     Where either the outer or the inner objects may be the records, the profiles decide.
     """
@@ -45,7 +45,7 @@ def json_sheets(text: str, member: Member) -> list[Sheet]:
 
 
 def _inner_tables(values: list[Object]) -> dict[str, list[Object]]:
-    """The lists of objects at the places where every one of these has a list, by their path."""
+    """Gives the lists of objects at the places where each of these has a list, by their path."""
     tables = {path: list(rows) for path, rows in _lists_of(values[0])}
     for value in values[1:]:
         if not tables:
@@ -64,7 +64,7 @@ def _lists_of(outer: Object) -> Iterator[tuple[str, list[Object]]]:
 
 
 def _leaves(outer: Object, prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """Each value that is no object, with a name such as "asset.name"."""
+    """Gives each value that is no object, with a name such as "asset.name"."""
     for key, value in outer.items():
         if isinstance(value, Object):
             yield from _leaves(value, f"{prefix}{cell_of(key)}.")
@@ -111,7 +111,7 @@ def _of_rows(rows: list[list[Any]]) -> Grid:
 
 
 def _of_data_frame(frame: Object) -> Grid | None:
-    """Names and rows apart, or a column for each name: as a list, or by the rows' numbers."""
+    """Reads names and rows apart, or a column for each name: as a list, or by row number."""
     names, rows = frame.get("columns"), frame.get("data")
     if names and _is_row(names) and isinstance(rows, list) and all(map(_is_row, rows)):
         return _of_rows([names, *rows])

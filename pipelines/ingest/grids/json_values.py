@@ -40,7 +40,7 @@ def is_json(text: str) -> bool:
 
 
 def parse(text: str) -> tuple[list[Any], list[BrokenLine]]:
-    """The values that follow one another in the text, and the lines of JSON Lines that are none."""
+    """Gives the values that follow one another, and the lines of JSON Lines that are none."""
     # These counts include what is in strings. They bound the memory before any is taken.
     limits.enforce(
         "JSON objects and lists", text.count("{") + text.count("["), limits.JSON_CONTAINERS
@@ -64,7 +64,7 @@ def parse(text: str) -> tuple[list[Any], list[BrokenLine]]:
 
 
 def cell_of(value: Any) -> str:
-    """The text of a value that is neither an object nor a list."""
+    """Gives the text of a value that is neither an object nor a list."""
     if isinstance(value, bool):
         return str(value).lower()
     text = text_of(value)
@@ -102,7 +102,7 @@ def _values(text: str, first_line: int) -> list[Any]:
 
 
 def _object_lines(text: str, line: int) -> Iterator[int]:
-    """The line on which each object begins, in the order in which they end, as the parser goes."""
+    """Gives the line on which each object begins, in the order in which the parser ends them."""
     opened: list[int] = []
     at = 0
     while bracket := _BRACKET.match(text, at):

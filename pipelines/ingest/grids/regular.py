@@ -16,7 +16,10 @@ _LINE_END, _QUOTE = b'\n"'
 
 
 def split_regular(text: Text, delimiter: str, start: int) -> Block | None:
-    """The records after `start` lines. None for stray quotes, or a line end within a cell."""
+    """Gives the records after `start` lines.
+
+    It is None for stray quotes, or a line end within a cell.
+    """
     if text.is_cut or not delimiter.isascii():
         return None
     data = text.whole[sum(map(len, text.head(start))) :].encode()

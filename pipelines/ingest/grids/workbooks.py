@@ -17,7 +17,7 @@ _Sheets = Iterator[tuple[str, list[list[Any]], list[Mark], bool]]
 
 
 def workbook_sheets(data: bytes) -> Iterator[tuple[str, Grid, bool]]:
-    """Each sheet's name and cells, and whether it is hidden."""
+    """Gives each sheet's name and cells, and whether it is hidden."""
     try:
         for name, values, marks, hidden in (_zipped if data.startswith(b"PK") else _xls)(data):
             yield name, Grid(texts_of(values, marks), list(range(1, len(values) + 1))), hidden

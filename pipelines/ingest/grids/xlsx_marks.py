@@ -67,7 +67,7 @@ def _part(archive: zipfile.ZipFile, name: str) -> bytes:
 
 
 def _telling_formats(archive: zipfile.ZipFile) -> dict[bytes, str]:
-    """The number formats that change what a cell means, by the index of their style."""
+    """Gives the number formats that change what a cell means, by the index of their style."""
     styles = ElementTree.fromstring(_part(archive, "styles") or "<none/>")
     codes = _BUILT_IN_FORMATS | {
         entry.get("numFmtId", ""): entry.get("formatCode", "")

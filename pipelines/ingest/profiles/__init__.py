@@ -28,7 +28,7 @@ _MERGED_TABLES = (
 
 
 def load_profiles(folder: Path | None) -> dict[str, Profile]:
-    """The built-in profiles, and the user's, which replace those of the same name."""
+    """Gives the built-in profiles, and the user's, which replace those of the same name."""
     own = {
         path.stem: path
         for path in (sorted(folder.glob("*.toml")) if folder else [])

@@ -34,7 +34,7 @@ def series_of(texts: pa.Array) -> pd.Series:
 
 
 def distinct(texts: pa.Array) -> tuple[np.ndarray, pa.Array]:
-    """Each cell's place among the distinct texts, and those in the order of their first use."""
+    """Gives each cell's place among the distinct texts, and those in order of first use."""
     encoded = texts.dictionary_encode()
     return encoded.indices.to_numpy(), encoded.dictionary
 
@@ -102,7 +102,7 @@ class Columns:
         self._blank.pop(field, None)
 
     def setting(self, name: str) -> str:
-        """A setting that the profile can override."""
+        """Gives a setting that the profile can override."""
         own: str = getattr(self.profile, name)
         return own if own != "auto" else getattr(self._settings, name)
 
@@ -110,11 +110,11 @@ class Columns:
         return int(self._block.lines[row])
 
     def count_distinct(self) -> int:
-        """How many rows differ in any cell, read or not."""
+        """Tells how many rows differ in any cell, read or not."""
         return len(set(map(tuple, self._block.rows())))
 
     def unread(self) -> dict[str, pa.Array]:
-        """The columns that no field is mapped to, by header."""
+        """Gives the columns that no field is mapped to, by header."""
         read = set(self.match.positions.values())
         places = (at for at in range(len(self.match.header)) if at not in read)
         return {self.match.header[at].strip(): self._block.column(at) for at in places}
@@ -141,14 +141,14 @@ class Columns:
         return pd.Series(value, self.index, dtype=dtype)
 
     def texts(self, field: str) -> tuple[np.ndarray, list[str]]:
-        """The field's distinct texts, after each row's place among them."""
+        """Gives the field's distinct texts, after each row's place among them."""
         if field not in self._distinct:
             codes, texts = distinct(arrow_of(self.cells(field)))
             self._distinct[field] = codes, texts.to_pylist()
         return self._distinct[field]
 
     def each(self, field: str, function: Callable[[str], Any], dtype: Any = object) -> pd.Series:
-        """`function` of each cell, called once for each distinct text."""
+        """Gives `function` of each cell, called once for each distinct text."""
         if not self.has(field):
             return self.constant(function(""), dtype)
         codes, texts = self.texts(field)
@@ -156,17 +156,17 @@ class Columns:
         return pd.Series(values.take(codes), self.index, dtype=dtype, copy=False)
 
     def all_match(self, field: str, pattern: str) -> bool:
-        """Whether every cell of the field does, or is empty."""
+        """Tells whether every cell of the field does, or is empty."""
         texts = arrow_of(self.cells(field)).unique()
         return not pc.match_substring_regex(texts, f"^(?:{pattern})?$").false_count
 
     def filled(self, field: str) -> pa.Array:
-        """The cells, with null for an empty one."""
+        """Gives the cells, with null for an empty one."""
         cells = arrow_of(self.cells(field))
         return pc.if_else(pc.equal(cells, ""), None, cells)
 
     def is_blank(self, field: str) -> pd.Series:
-        """Whether a number, time or flag is left out, in any of the usual ways."""
+        """Tells whether a number, time or flag is left out, in any of the usual ways."""
         if not self.has(field):
             return self.constant(True, bool)
         if field not in self._blank:
@@ -199,7 +199,7 @@ class Columns:
             self.warnings.append((check, self.line(row), text))
 
     def warn_once(self, mask: Mask, check: str, message: str, field: str | None = None) -> None:
-        """One warning, at the first of the rows. {rows} in the message is their number."""
+        """Gives one warning, at the first of the rows. {rows} in the message is their number."""
         rows = np.flatnonzero(np.asarray(mask, dtype=bool) & self.accepted)
         if len(rows):
             message = message.replace("{rows}", counted(len(rows), "row"))

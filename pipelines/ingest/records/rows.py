@@ -50,7 +50,7 @@ class Rows(Columns):
         return series_of(pc.if_else(pc.is_in(cells, markers), None, cells))
 
     def name(self, field: str, required: bool = False) -> pd.Series:
-        """A name exactly as typed: "007" and "NA" are names."""
+        """Gives a name exactly as typed: "007" and "NA" are names."""
         if self.has(field) and self.all_match(field, _TIDY):
             names = series_of(self.filled(field))
         else:
@@ -63,7 +63,7 @@ class Rows(Columns):
         return names
 
     def unit(self, required: bool = True) -> pd.Series:
-        """The unit's name, after the aliases of the profile and then of the settings."""
+        """Gives the unit's name, after the aliases of the profile and then of the settings."""
         if self.profile.unit_defaults_to_plant:
             names = self.name("unit").fillna(self.name("plant"))
             self.reject(names.isna() & required, "unit and plant are empty")
@@ -125,7 +125,7 @@ class Rows(Columns):
         return values if scale == 1 else values * scale
 
     def measure(self, field: str) -> str | None:
-        """The unit of measure that the profile gives the field's column, or else its header."""
+        """Gives the column's unit of measure, by the profile or else by its header."""
         stated = self.profile.column_units.get(field)
         return stated or measures.named_in(self.match.title(field), field)
 
@@ -138,7 +138,7 @@ class Rows(Columns):
         return values.mask(broken).astype("Int64")
 
     def fraction(self, field: str) -> pd.Series:
-        """A share, written as 0.98 or as 98%."""
+        """Gives a share, written as 0.98 or as 98%."""
         values = self.number(field, unit="%", at_most=100)
         if word_key(self.match.title(field)).endswith(("pct", "percent")):
             return values / 100
@@ -148,7 +148,7 @@ class Rows(Columns):
         return self.cells(field).str.endswith(("%", "％"))
 
     def percent(self, field: str, required: bool = False) -> pd.Series:
-        """A percentage, from 0 to 100 whichever way the file writes it."""
+        """Gives a percentage, from 0 to 100 whichever way the file writes it."""
         values = self.number(field, required, unit="%", at_most=100)
         bare = ~self._is_percent(field)
         scale = self.setting("percent_scale")
@@ -167,7 +167,10 @@ class Rows(Columns):
         return values.mask(bare, values * 100) if scale == "fraction" else values
 
     def time(self, field: str, required: bool = False, after: pd.Series | None = None) -> pd.Series:
-        """An instant in UTC. In a repeated hour it is the first that is not before `after`."""
+        """Gives an instant in UTC.
+
+        In a repeated hour it is the first that is not before `after`.
+        """
         local, offsets = self._times.read(field, required)
         # A spreadsheet shows a bare time, or a small number, as a day of 1900.
         self.reject(
@@ -186,16 +189,19 @@ class Rows(Columns):
         return to_utc(self, field, local, offsets, self.zones, after)
 
     def clock(self, field: str) -> tuple[pd.Series, pd.Series]:
-        """A required time as it is written, and its offset from UTC where the text gives one."""
+        """Gives a required time as written, and its offset from UTC where the text gives one."""
         return self._times.read(field, required=True)
 
     @property
     def zones(self) -> str | pd.Series:
-        """Each row's time zone, if the table gives them. Else the one of its profile or home."""
+        """Gives each row's time zone, if the table gives them.
+
+        Else it is the one of its profile or home.
+        """
         return self._row_zones.zones if self._row_zones else self.zone
 
     def estimate(self, field: str, quiet: bool = False) -> pd.Series:
-        """A time that is only expected. A cell such as "TBD" gives none, and costs no row."""
+        """Gives a time that is only expected. A cell such as "TBD" gives none, and costs no row."""
         if not self.has(field):
             return self.constant(None, "datetime64[us]")
         accepted, reasons, warned = self.accepted.copy(), dict(self.reasons), len(self.warnings)
@@ -208,7 +214,7 @@ class Rows(Columns):
         return times.mask(unread)
 
     def date(self, field: str, required: bool = False) -> pd.Series:
-        """A calendar day as written, whatever time of day follows it."""
+        """Gives a calendar day as written, whatever time of day follows it."""
         return self._days.read(field, required)[0].dt.normalize()
 
     @cached_property
@@ -230,7 +236,7 @@ def _plain_code(text: str) -> str:
 
 
 def _renamed(name: str, aliases: dict[str, str]) -> str:
-    """The end of a chain of renamings."""
+    """Gives the end of a chain of renamings."""
     seen = set()
     while (key := name_key(name)) in aliases and key not in seen:
         seen.add(key)

@@ -43,7 +43,7 @@ class TimeReader:
             self._warn_of_swapped_dates()
 
     def _joined(self, field: str) -> pd.Series:
-        """The field's text, with its time of day if that has a column of its own."""
+        """Gives the field's text, with its time of day if that has a column of its own."""
         rows, clock = self._rows, f"{field}_clock"
         blank = rows.is_blank(field)
         if field in ("end", "expected_end", "retired"):
@@ -109,7 +109,7 @@ class TimeReader:
                 )
 
     def _possible_orders(self) -> set[str]:
-        """The orders that the table may be in: one where the settings or its own dates decide."""
+        """Gives the orders the table may be in: one where the settings or its own dates decide."""
         numeric = {
             t: set(readings)
             for t, readings in self._readings.items()
@@ -127,7 +127,7 @@ class TimeReader:
         return fitting or every
 
     def read(self, field: str, required: bool) -> tuple[pd.Series, pd.Series]:
-        """Clock times as written, and their offsets from UTC where the text gives one."""
+        """Gives clock times as written, and their offsets from UTC where the text gives one."""
         rows = self._rows
         local = np.full(len(rows.index), "NaT", "datetime64[us]")
         offsets = np.full(len(rows.index), "NaT", "timedelta64[us]")

@@ -22,7 +22,7 @@ _WORDING = {
 
 
 def completed(rows: Rows, records: pd.DataFrame, schema: type[Schema]) -> pd.DataFrame:
-    """The schema's columns in its order, with those that a shape does not give left empty."""
+    """Gives the schema's columns in its order, with those that a shape does not give left empty."""
     empty = cache(partial(rows.constant, None))
     return pd.DataFrame(
         {

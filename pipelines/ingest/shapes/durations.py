@@ -18,7 +18,7 @@ _REMEDY = f'set {_FIELD} = "minutes" or "seconds" under [column_units] in a prof
 
 
 def spans_of(rows: Rows, units: pd.Series) -> tuple[pd.Series, pd.Series]:
-    """Each row's start and end. Where it gives both, a duration only refines a bare date."""
+    """Gives each row's start and end. Where it gives both, a duration only refines a bare date."""
     if not rows.has(_FIELD):
         start = rows.time("start", required=True)
         return start, past_last_interval(rows, rows.time("end", after=start))
@@ -88,7 +88,7 @@ def _confirmed(rows: Rows, plain: pd.Series, between: pd.Series, is_needed: pd.S
 
 
 def _rounding(rows: Rows, hours: pd.Series) -> float:
-    """How far off a duration may be: the coarsest step that all of the column's values are on."""
+    """Tells how far off a duration may be: the coarsest step that all the values are on."""
     scale = measures.scales_of(_FIELD)[rows.measure(_FIELD) or "hours"]
     values = hours.dropna().to_numpy() / scale
     steps = (s for s in (1, 0.5, 0.25, 0.1, 0.01) if np.allclose(values, (values / s).round() * s))
@@ -128,7 +128,7 @@ def _doubt_measure(
 
 
 def _are_whole(rows: Rows) -> pd.Series:
-    """Whether a row gives no size. Deratings may well overlap."""
+    """Tells whether a row gives no size. Deratings may well overlap."""
     sizes = (
         rows.cells(f).where(~rows.is_blank(f), "")
         for f in ("derate_mw", "derate_pct", "available_mw")

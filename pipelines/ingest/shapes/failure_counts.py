@@ -29,7 +29,10 @@ def _convert(rows: Rows) -> pd.DataFrame:
 
 
 def _overlapping(records: pd.DataFrame) -> pd.Index:
-    """Rows that start inside another's interval. Exact repeats share their first row's fate."""
+    """Gives rows that start inside another's interval.
+
+    Exact repeats share their first row's fate.
+    """
     names = ["series", "window_name"]
     keyed = records.assign(**{name: records[name].fillna("").map(name_key) for name in names})
     keyed = keyed[(keyed[["from_hours", "failures", "suspensions"]] >= 0).all(axis=1)]

@@ -24,7 +24,7 @@ def _month_of_date(text: str) -> datetime | None:
 
 
 def periods_of(rows: Rows, field: str) -> tuple[pd.Series, pd.Series]:
-    """Each row's first day, and its length in months."""
+    """Gives each row's first day, and its length in months."""
     texts = rows.cells(field)
     if rows.has("year") and not rows.shares_column("year", field):
         years, texts = rows.cells("year").str.removesuffix(".0"), texts.str.removesuffix(".0")
@@ -61,7 +61,10 @@ def periods_of(rows: Rows, field: str) -> tuple[pd.Series, pd.Series]:
 
 
 def _derated_hours(rows: Rows) -> pd.Series:
-    """The total, or else the sum of its kinds. Unplanned is forced and maintenance together."""
+    """Gives the total, or else the sum of its kinds.
+
+    Unplanned is forced and maintenance together.
+    """
     total, unplanned, forced, maintenance, *others = (rows.number(f, unit="h") for f in _DERATED)
     unplanned = unplanned.fillna(forced.fillna(0) + maintenance.fillna(0))
     return total.fillna(unplanned + sum(hours.fillna(0) for hours in others))

@@ -15,7 +15,7 @@ _ONCE = ("", "continuous", "once", "none", "no", "single")
 
 
 def past_last_interval(rows: Rows, ends: pd.Series) -> pd.Series:
-    """The ends, where they name the start of the event's last interval."""
+    """Gives the ends, where they name the start of the event's last interval."""
     step = pd.Timedelta(minutes=rows.profile.inclusive_end_minutes)
     if step == _DAY:
         return from_local(to_local(ends, rows.zones) + step, rows.zones)
@@ -50,7 +50,7 @@ def warn_of_inclusive_ends(rows: Rows, records: pd.DataFrame) -> None:
 
 
 def are_daily(rows: Rows, records: pd.DataFrame) -> pd.Series:
-    """Whether a row stands for the same hours of each of its days."""
+    """Tells whether a row stands for the same hours of each of its days."""
     long = records["end"] - records["start"] > _DAY
     if not rows.has("recurrence"):
         for title, cells in rows.unread().items() if long.any() else ():
@@ -76,7 +76,7 @@ def are_daily(rows: Rows, records: pd.DataFrame) -> pd.Series:
 
 
 def day_by_day(records: pd.DataFrame, zone: str | pd.Series) -> pd.DataFrame:
-    """A record for each day of those that are `daily`. Hours may run over midnight."""
+    """Gives a record for each day of those that are `daily`. Hours may run over midnight."""
     daily = records[records["daily"].fillna(False)]
     if daily.empty:
         return records

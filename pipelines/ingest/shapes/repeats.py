@@ -10,7 +10,7 @@ from pipelines.ingest.records.rows import Rows
 
 
 def without_repeats(records: pd.DataFrame, in_turn: bool = False) -> pd.DataFrame:
-    """The first of each set of equal records, with `unit_key` if they have a unit.
+    """Gives the first of each set of equal records, with `unit_key` if they have a unit.
 
     Where the rows of one instant come `in_turn`, a return to an earlier state is no repeat.
     """

@@ -56,7 +56,7 @@ def keyword_state(profile: Profile, text: str, outage: bool = True) -> str | Non
 
 
 def codes_of(rows: Rows) -> pd.DataFrame:
-    """Each row's `Code`, as columns: by the profile's codes, the native ones, or its keywords."""
+    """Gives each row's `Code`, as columns: by the profile's codes, the native ones, or keywords."""
     known = known_codes(rows.profile)
 
     def meaning(text: str) -> Code | None:
@@ -100,7 +100,7 @@ def codes_of(rows: Rows) -> pd.DataFrame:
 
 
 def causes_of(rows: Rows) -> dict[str, pd.Series]:
-    """Component, cause and outside_control, from their columns or from the profile's rules."""
+    """Gives component, cause and outside_control, by their columns or the profile's rules."""
     profile = rows.profile
     component, outside = rows.name("component"), rows.flag("outside_control")
 

@@ -93,7 +93,7 @@ def _under_header(sheet: Sheet, match: Match) -> Block:
 
 
 def _suspects(block: Block, headers: list[str]) -> np.ndarray:
-    """The rows that need a closer look, told by their first text."""
+    """Gives the rows that need a closer look, told by their first text."""
     first = block.column(0)
     is_header = pc.is_in(first, pa.array(headers, first.type))
     # Some sheets leave their first columns empty.
@@ -120,7 +120,7 @@ def _is_total(row: list[str], match: Match) -> bool:
 
 
 def _is_footer(block: Block, match: Match, stated: bool) -> bool:
-    """Whether the last row is a footer. In doubt it is a record, and gets quarantined."""
+    """Tells whether the last row is a footer. In doubt it is a record, and gets quarantined."""
     row = [cell.strip() for cell in block.row(-1)]
     cells = list(filter(None, row))
     if stated:
@@ -140,7 +140,7 @@ def _is_footer(block: Block, match: Match, stated: bool) -> bool:
 
 
 def _stands_apart(block: Block) -> bool:
-    """Whether the last rows are lone cells under an empty line, and are no list of names."""
+    """Tells whether the last rows are lone cells under an empty line, and are no list of names."""
     for at in range(len(block) - 1, max(len(block) - _FOOTER_ROWS, 0), -1):
         cells = list(filter(None, map(str.strip, block.row(at))))
         if len(cells) > 1:

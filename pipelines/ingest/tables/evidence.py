@@ -55,7 +55,7 @@ def refined(match: Match, sample: list[list[str]], codes: Collection[str]) -> Ma
 
 
 def unread_lookalikes(match: Match, sample: list[list[str]]) -> list[str]:
-    """The headers of columns that are not read, though they look like something that is lacking."""
+    """Gives the headers of unread columns that look like something that is lacking."""
     positions = match.positions
     lacking = [word_key(field) for field in match.profile.columns if field not in positions]
     telling = [_ZONE] if "start" in positions else []
@@ -83,7 +83,7 @@ def unread_lookalikes(match: Match, sample: list[list[str]]) -> list[str]:
 
 
 def nested_columns(match: Match, block: Block) -> Iterator[tuple[str, int]]:
-    """The columns of JSON in which a record has a list of several objects, and the first line."""
+    """Gives the columns of JSON in which a record lists several objects, and the first line."""
     for at, name in enumerate(match.header) if match.grid.delimiter is None else ():
         several = pc.match_substring_regex(block.column(at), SEVERAL_NESTED_ROWS)
         if (first := pc.index(several, True).as_py()) >= 0:

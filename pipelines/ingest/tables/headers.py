@@ -41,7 +41,7 @@ def header_key(cell: str) -> str:
 
 @lru_cache(maxsize=1024)
 def spellings(field: str, names: tuple[str, ...]) -> dict[str, int]:
-    """The keys of a field's headers, each with its rank."""
+    """Gives the keys of a field's headers, each with its rank."""
     endings = ("", *_MEASURES.get(field.rpartition("_")[2], ()))
     keys = dict.fromkeys(
         word_key(name) + ending
@@ -53,7 +53,7 @@ def spellings(field: str, names: tuple[str, ...]) -> dict[str, int]:
 
 
 def numbered(name: str, header: list[str]) -> int | None:
-    """The place of a column that is given as "#2", for want of a header."""
+    """Gives the place of a column that is given as "#2", for want of a header."""
     number = _NUMBERED.fullmatch(name)
     return int(number[1]) - 1 if number and int(number[1]) <= len(header) else None
 
@@ -71,7 +71,10 @@ def zone_of(cell: str) -> str | None:
 
 
 def candidates(rows: list[list[str]], known: set[str]) -> Iterator[tuple[int, list[str]]]:
-    """What could be a header, with the index of its last row. `known` are the keys of names."""
+    """Gives what could be a header, with the index of its last row.
+
+    `known` are the keys of names.
+    """
     for index, row in enumerate(rows):
         above, below = rows[index - 1] if index else [], rows[index + 1 : index + 2]
         for header in (row, _stacked(above, row, known)):
@@ -84,7 +87,10 @@ def candidates(rows: list[list[str]], known: set[str]) -> Iterator[tuple[int, li
 
 
 def _stacked(upper: list[str], lower: list[str], known: set[str]) -> list[str]:
-    """A header of two rows, such as Start over Date and Time. Empty if they are none."""
+    """Gives a header of two rows, such as Start over Date and Time.
+
+    It is empty if they are none.
+    """
     pairs = [(a.strip(), b.strip()) for a, b in zip_longest(upper, lower, fillvalue="")]
     if not any(b and not a for a, b in pairs) or any(map(str.isdecimal, "".join(lower))):
         return []
@@ -100,7 +106,7 @@ def _stacked(upper: list[str], lower: list[str], known: set[str]) -> list[str]:
 
 
 def _names_measures(row: list[str]) -> bool:
-    """Whether it is a row such as "-, -, MW, %"."""
+    """Tells whether it is a row such as "-, -, MW, %"."""
     return bool("".join(row).strip()) and all(_MEASURE.fullmatch(word_key(cell)) for cell in row)
 
 

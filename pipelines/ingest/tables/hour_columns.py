@@ -24,7 +24,7 @@ def places_of(pattern: str, header: list[str]) -> list[int]:
 def by_hour(
     block: Block, header: list[str], pattern: str, missing: Iterable[str]
 ) -> tuple[np.ndarray, pa.Array, dict[str, pa.Array]]:
-    """The row, the text and the place in the day of each cell that has a value."""
+    """Gives the row, the text and the place in the day of each cell that has a value."""
     places, numbers = _in_order(header, places_of(pattern, header))
     count = numbers[-1] + 1
     if count not in MINUTES_BY_COUNT:
@@ -49,7 +49,7 @@ def by_hour(
 
 
 def _in_order(header: list[str], places: list[int]) -> tuple[list[int], list[int]]:
-    """The columns from midnight on, and each one's number from 0. "2A" and "2B" share one."""
+    """Gives the columns from midnight on, and each one's number from 0. "2A" and "2B" share one."""
     labels = [tuple(map(int, re.findall(r"\d{1,9}", header[at]))) for at in places]
     # Hours that are named by their end may run from 01:00 to 00:00.
     if labels[:-1] == sorted(labels[:-1]) and len(labels) > 1 and not any(labels[-1]):

@@ -19,7 +19,7 @@ Cells = dict[str, pa.Array]
 
 
 def arranged(block: Block, match: Match, titles: list[str], file_name: str) -> tuple[Block, Cells]:
-    """The rows that are records, and each field's cells in them.
+    """Gives the rows that are records, and each field's cells in them.
 
     A row that names several units is there once for each, and so is one with several hours.
     """

@@ -24,5 +24,5 @@ class Match:
         return self.header[self.positions[field]] if field in self.positions else ""
 
     def zone(self, field: str) -> str | None:
-        """The time zone that the column's own header names."""
+        """Gives the time zone that the column's own header names."""
         return zone_of(self.title(field)) or zone_of(self.title(f"{field}_clock"))

@@ -10,7 +10,7 @@ _SAMPLE_ROWS = 20
 
 
 def nearest_of(matches: list[Match]) -> Match | None:
-    """The best of those that the header and the values speak for, unless another kind ties."""
+    """Gives the best of those that header and values speak for, unless another kind ties."""
     by_header = {(id(match.grid), match.header_index): match for match in matches}
     has_clocks = cache(lambda key: _has_times_of_day(by_header[key]))
     likely = [m for m in matches if _is_likely(m, has_clocks((id(m.grid), m.header_index)))]

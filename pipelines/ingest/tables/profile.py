@@ -171,13 +171,13 @@ class Profile(Strict):
 
     @property
     def supplied(self) -> set[str]:
-        """The fields that come from elsewhere than one column."""
+        """Gives the fields that come from elsewhere than one column."""
         hourly = [self.hour_columns.field] if self.hour_columns else []
         return {*self.constants, *self.above_header, *self.from_file_name, *hourly}
 
     @property
     def steering(self) -> list[str]:
-        """The headers of the columns that decide which rows are records."""
+        """Gives the headers of the columns that decide which rows are records."""
         return [
             *self.only_rows,
             *self.skip_rows,
@@ -186,5 +186,5 @@ class Profile(Strict):
 
     @property
     def feed(self) -> str:
-        """The source system. Profiles that share one report on the same units and months."""
+        """Gives the source system. Profiles that share one report on the same units and months."""
         return self.source or self.name

@@ -36,7 +36,10 @@ def recognise(
     file_name: str,
     preferred: str,
 ) -> Match:
-    """The best profile for the first row that any fits. `grids` are rival splits of one table."""
+    """Gives the best profile for the first row that any fits.
+
+    `grids` are rival splits of one table.
+    """
     usable = [
         (p, shape) for p, shape in profiles if fnmatchcase(file_name.casefold(), p.files.casefold())
     ]

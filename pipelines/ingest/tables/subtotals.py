@@ -71,7 +71,7 @@ def _undated_labels(block: Block, match: Match) -> list[int]:
 
 
 def _adds_up(values: np.ndarray, row: int, plain: np.ndarray, members: list[np.ndarray]) -> bool:
-    """Whether it is the sum of its group, or of two or more rows next above or below it."""
+    """Tells whether it is the sum of its group, or of two or more rows next above or below it."""
     sums = [values[own].sum() for own in members]
     for beside in (values[:row][plain[:row]][::-1], values[row:][plain[row:]]):
         sums += beside.cumsum()[1:].tolist()

@@ -67,7 +67,7 @@ class Moment:
 
 
 def readings(text: str) -> dict[str, Moment]:
-    """The moment that `text` names, under each order of day and month that makes it a date."""
+    """Gives the moment `text` names, under each order of day and month that makes it a date."""
     if len(text) > 80:
         return {}
     text = (
@@ -111,7 +111,7 @@ def _usual_readings(text: str) -> dict[str, Moment]:
 
 
 def is_dotted(text: str) -> bool:
-    """Whether a date is written like 5.1.2024, which no country reads month first."""
+    """Tells whether a date is written like 5.1.2024, which no country reads month first."""
     return re.match(r"(?:'|[\d:]+,? )?\d{1,2}\s*\.\s*\d{1,2}\s*\.", text) is not None
 
 
@@ -120,7 +120,7 @@ def month_number(word: str) -> int | None:
 
 
 def first_day(text: str) -> tuple[datetime, int] | None:
-    """The first day of the year or month that `text` names, and its length in months."""
+    """Gives the first day of the year or month that `text` names, and its length in months."""
     text = unicodedata.normalize("NFKC", text[:80])
     period = next(filter(None, (pattern.fullmatch(text) for pattern in _PERIODS)), None)
     if period is None:
@@ -182,7 +182,7 @@ def _year(digits: str) -> int:
 
 @cache
 def _month_names() -> dict[str, int]:
-    """Names of months in the users' languages, less any that means two months."""
+    """Gives names of months in the users' languages, less any that means two months."""
     from babel.dates import get_month_names
 
     meanings: dict[str, set[int]] = {"sept": {9}}

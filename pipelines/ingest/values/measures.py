@@ -34,12 +34,12 @@ _AS_DATE = re.compile(r"(?:1899-12-3[01]|1900-\d\d-\d\d)(?: \d\d:\d\d:\d\d)?")
 
 
 def scales_of(field: str) -> dict[str, float]:
-    """The units that a field may be given in. There are none if its name ends in no unit."""
+    """Gives the units that a field may be given in. There are none if its name ends in no unit."""
     return SCALES.get(field.rpartition("_")[2], {})
 
 
 def named_in(header: str, field: str) -> str | None:
-    """The unit that ends a header, as in "Capacity (kW)" or "DurationMinutes"."""
+    """Gives the unit that ends a header, as in "Capacity (kW)" or "DurationMinutes"."""
     words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", header[:200]))
     for unit in scales_of(field).keys() & _SPELLINGS.keys():
         if unit.endswith(("W", "Wh")):
@@ -55,7 +55,7 @@ def named_in(header: str, field: str) -> str | None:
 
 
 def hours_in(text: str, in_minutes: bool = False) -> float | None:
-    """The length of "1:30", "2 days 04:00:00", "1h 30m" or "PT90M". A bare number gives none.
+    """Gives the length of "1:30", "2 days 04:00:00", "1h 30m" or "PT90M". A bare number gives none.
 
     With `in_minutes`, "1:30" is a minute and a half.
     """

@@ -23,7 +23,7 @@ _PATTERNS = {
 
 
 def readings(text: str, unit: str = "") -> dict[str, float]:
-    """The value of `text` under each decimal mark that makes it a number."""
+    """Gives the value of `text` under each decimal mark that makes it a number."""
     text = _GROUPING_SPACE.sub("", unicodedata.normalize("NFKC", text[:80]).replace("\u2212", "-"))
     if unit:
         text = _UNITS[unit].sub("", text)
@@ -37,6 +37,6 @@ def readings(text: str, unit: str = "") -> dict[str, float]:
 
 
 def marks_shown(texts: Iterable[str]) -> set[str]:
-    """The decimal marks that some number can only be read with."""
+    """Gives the decimal marks that some number can only be read with."""
     by_text = (readings(_AROUND.sub("", text[:80])) for text in texts if "," in text or "." in text)
     return {mark for values in by_text if len(values) == 1 for mark in values}

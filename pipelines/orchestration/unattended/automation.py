@@ -24,7 +24,7 @@ _LAUNCH_SECONDS = 180
 
 
 def range_tags(changed: Iterable[str], months: dg.PartitionsDefinition) -> dict[str, str]:
-    """Tags that make one run of every month from the first changed to the last.
+    """Gives tags that make one run of every month from the first changed to the last.
 
     A month outside the partitions is not lost: the refit reads whatever ingest has not.
     """
@@ -100,7 +100,7 @@ def late_sensor(settings: Settings) -> dg.SensorDefinition:
 
 
 def _due_month(settings: Settings) -> str:
-    """The last month that had ended when the schedule last started a refit."""
+    """Gives the last month that had ended when the schedule last started a refit."""
     ticks = reverse_cron_string_iterator(
         time.time() - _LAUNCH_SECONDS, settings.schedule, settings.timezone
     )
@@ -108,7 +108,7 @@ def _due_month(settings: Settings) -> str:
 
 
 def _lacks(home: Home, months: Iterable[str]) -> bool:
-    """Whether the published file is behind the inbox in any of these months."""
+    """Tells whether the published file is behind the inbox in any of these months."""
     if read_state(home.database) is None:
         return True
     with reading(home.database) as db:

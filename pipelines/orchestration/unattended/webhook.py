@@ -81,7 +81,10 @@ def report_failure(
 
 
 def send_waiting(home: Home) -> list[str]:
-    """One more attempt at the kept alerts, oldest first. Gives a warning for each that is lost."""
+    """Makes one more attempt at the kept alerts, oldest first.
+
+    Gives a warning for each that is lost.
+    """
     warnings: list[str] = []
     if not _waiting(home) or not (url := _address(home)):
         return warnings
@@ -109,7 +112,7 @@ def _waiting(home: Home) -> list[Path]:
 
 
 def _keep(home: Home, alert: dict[str, str]) -> bool:
-    """Whether it could be kept. A run has one alert, however often a sensor reports it."""
+    """Tells whether it could be kept. A run has one alert, however often a sensor reports it."""
     run_id = alert["run_id"]
     if run_id and any(read_json(path).get("run_id") == run_id for path in _waiting(home)):
         return True

@@ -73,7 +73,7 @@ class Close:
 
     @property
     def budget_period(self) -> str:
-        """The year that is being budgeted for. From October on, that is the next."""
+        """Gives the year that is being budgeted for. From October on, that is the next."""
         return "next_year" if self.as_of.month >= 10 else "this_year"
 
 

@@ -15,7 +15,7 @@ _MIDDLE = pd.Timedelta(days=15)
 
 
 def capacity_plots(db: DuckDBPyConnection, _: Settings) -> Iterator[Plot]:
-    """The fleets with the most MW out."""
+    """Plots the fleets with the most MW out."""
     fleets = db.execute(
         "select fleet from latest_forecast_capacity group by fleet "
         "order by sum(expected_mw_out) desc, fleet limit ?",

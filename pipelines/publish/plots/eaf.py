@@ -15,7 +15,7 @@ _HISTORY = "from eaf_history where series = ? and series_kind = ? order by year"
 
 
 def eaf_plots(db: DuckDBPyConnection, settings: Settings) -> Iterator[Plot]:
-    """The fleets with the longest history, and each fleet's lowest units in turn."""
+    """Plots the fleets with the longest history, and each fleet's lowest units in turn."""
     fleets = db.execute(
         """select series from eaf_history
         semi join latest_forecast_series_eaf using (series, series_kind)

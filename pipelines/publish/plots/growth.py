@@ -15,7 +15,7 @@ from relmodels import growth
 
 
 def growth_plots(db: DuckDBPyConnection, settings: Settings) -> Iterator[Plot]:
-    """The series that are least reliable, and the first life cycles by name."""
+    """Plots the series that are least reliable, and the first life cycles by name."""
     selected = db.execute(
         "select series, model from latest_forecast_growth where selected "
         "group by all order by arg_max(reliability, stage), series limit ?",

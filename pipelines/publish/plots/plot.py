@@ -75,12 +75,12 @@ def percent_axes(ax: Axes) -> None:
 
 
 def plain(text: str) -> str:
-    """A user's text for a legend or label, where $ would begin a formula and _ hide the entry."""
+    """Gives a user's text for a label, where $ would begin a formula and _ hide the entry."""
     return re.sub(r"^_", " _", text.replace("$", r"\$"))
 
 
 def file_stem(name: str) -> str:
-    """Safe on every file system, and different for different names."""
+    """Gives a stem that is safe on every file system, and different for different names."""
     letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
     words = "-".join(re.findall("[a-z0-9]+", letters))[:40]
     return f"{words}-{hashlib.sha256(name.encode()).hexdigest()[:6]}".lstrip("-")

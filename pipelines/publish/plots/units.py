@@ -38,7 +38,10 @@ def fleet_plots(db: DuckDBPyConnection, settings: Settings) -> Iterator[Plot]:
 
 
 def riskiest_unit_plots(db: DuckDBPyConnection, settings: Settings) -> Iterator[Plot]:
-    """Those expected to lose most. Each plot costs time, so only the first third get them all."""
+    """Gives those expected to lose most.
+
+    Each plot costs time, so only the first third get them all.
+    """
     create_figures(db)
     units = db.execute(
         """select unit from latest_unit_summary left join next_month using (unit)
@@ -96,7 +99,7 @@ def unit_plots(db: DuckDBPyConnection, settings: Settings, unit: str) -> Iterato
 
 
 def _runs(db: DuckDBPyConnection, column: str, name: str) -> pd.DataFrame:
-    """The runs that the published lifetime fits rest on."""
+    """Gives the runs that the published lifetime fits rest on."""
     return db.execute(
         f"""select service_hours as hours, failed, entry_hours
         from runs join units using (unit)

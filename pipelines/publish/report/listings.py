@@ -53,7 +53,7 @@ class Listing:
 
     @property
     def lines(self) -> list[tuple[Row, str]]:
-        """Each row, with its cells."""
+        """Gives each row, with its cells."""
         cells = zip(*(column.cells for column in self.columns), strict=True)
         return [(row, "".join(own)) for row, own in zip(self.rows, cells, strict=True)]
 

@@ -113,7 +113,7 @@ def write_report(home: Home, label: str, notes: list[str]) -> Path:
 
 
 def _batches(db: DuckDBPyConnection, view: str, texts: Iterator[list[str]]) -> Iterator[str]:
-    """JSON lists of pairs: the details of a row of the view, and its paragraphs."""
+    """Gives JSON lists of pairs: the details of a row of the view, and its paragraphs."""
     result = db.execute(f"select details from {view} order by position")
     while rows := result.fetchmany(_BATCH):
         pairs = (f"[{details},{json.dumps(next(texts))}]" for (details,) in rows)
@@ -121,7 +121,7 @@ def _batches(db: DuckDBPyConnection, view: str, texts: Iterator[list[str]]) -> I
 
 
 def _plots(home: Home, *sections: str) -> list[dict[str, Any]]:
-    """The gallery's entries, each with its `image`, or the `reason` why it has none."""
+    """Gives the gallery's entries, each with its `image`, or the `reason` why it has none."""
     plots = []
     for entry in read_json(home.plots / "index.json").get("plots", []):
         if entry["section"] in sections:

@@ -97,7 +97,7 @@ def _is_hole(context: Context, source: _Source, run: list[int], holes: set[int])
 
 
 def _strays(source: _Source, holes: set[int]) -> set[int]:
-    """The months of a few rows that a hole cuts off, or that lie well before the first delivery."""
+    """Gives sparse months that a hole cuts off, or that lie well before the first delivery."""
     islands = _stretches(month for month in source.days if month not in holes)
     suspects = [island for island in islands if source.delivered.isdisjoint(island)]
     earlier = [month for month, days in source.days.items() if month < source.opens and days]
@@ -109,7 +109,7 @@ def _strays(source: _Source, holes: set[int]) -> set[int]:
 
 
 def _lone_last(source: _Source, holes: set[int]) -> set[int]:
-    """The last month, if it has one day of rows, and a hole puts it whole years after the rest."""
+    """Gives the last month, if it has one day of rows, and lies whole years after the rest."""
     *earlier, last = (month for month in source.days if month not in holes)
     is_jump = earlier and last - 1 in holes and (last - earlier[-1]) % _YEAR == 0
     return {last} if is_jump and source.days[last] == 1 else set()

@@ -11,7 +11,7 @@ _PLACE = ["source_file", "source_sheet", "source_row"]
 
 
 def undated_warnings(context: Context) -> pd.DataFrame:
-    """Rows of the table warnings."""
+    """Gives rows of the table warnings."""
     return pd.DataFrame([*_of_elements(context), *_of_life_cycles(context)])
 
 

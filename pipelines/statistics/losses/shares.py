@@ -49,7 +49,9 @@ class Attribution:
 
     def by_state(self) -> Shares:
         """As in the timeline, a dominant derating shadows the others, and only the deepest of a
-        group counts. Those of a group that are equally deep share their loss.
+        group counts.
+
+        Those of a group that are equally deep share their loss.
         """
         events = self._events
         event, stretch = self._in_force(*self._deratings.unsplit(self._by))
@@ -90,7 +92,7 @@ class Attribution:
         }
 
     def _in_force(self, rows: Integers, ends: Integers) -> tuple[Integers, Integers]:
-        """Each of these events, with each derated segment in which it holds."""
+        """Gives each of these events, with each derated segment in which it holds."""
         unit, starts = self._events.unit[rows], self._events["start"][rows]
         owner, stretch = spread(
             *(self._starts.searchsorted(unit_time_key(unit, t)) for t in (starts, ends))

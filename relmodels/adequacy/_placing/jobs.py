@@ -28,20 +28,20 @@ class Jobs:
 
     @cached_property
     def rivals(self) -> list[list[int]]:
-        """The other jobs that each takes turns with."""
+        """Gives the other jobs that each takes turns with."""
         shares = (self.unit[:, None] == self.unit) | (self.crew[:, None] == self.crew)
         np.fill_diagonal(shares, False)
         return [np.flatnonzero(row).tolist() for row in shares]
 
     @cached_property
     def windows(self) -> Ints:
-        """Each job's first start, and its last end."""
+        """Gives each job's first start, and its last end."""
         last = self.allowed.shape[1] - 1 - self.allowed[:, ::-1].argmax(axis=1)
         return np.column_stack([self.allowed.argmax(axis=1), last + self.length])
 
     @property
     def possible(self) -> Bools:
-        """Whether each has a start at all."""
+        """Tells whether each has a start at all."""
         return np.asarray(self.allowed.any(axis=1))
 
     def span(self, job: int, start: int) -> slice:

@@ -68,13 +68,13 @@ class MaintenanceAge(Selectable):
     @property
     @np.errstate(invalid="ignore")
     def saving(self) -> PerSeries:
-        """The share of the cost of running to failure that is saved."""
+        """Gives the share of the cost of running to failure that is saved."""
         saved = 1 - np.divide(self.cost_rate, self.run_to_failure_cost_rate)
         return self._batch().estimate(np.atleast_1d(np.where(self.worthwhile, saved, 0)))
 
     @np.errstate(all="ignore")
     def saving_interval(self, level: float = 0.9) -> Interval:
-        """Confidence interval of what maintenance at `age` truly saves."""
+        """Gives a confidence interval of what maintenance at `age` truly saves."""
         check_level(level)
         bounds = np.array([self.saving, self.saving]).reshape(2, -1)
         if self._fit is not None and len(advised := np.flatnonzero(self.worthwhile)):
@@ -87,7 +87,7 @@ class MaintenanceAge(Selectable):
     @property
     @np.errstate(all="ignore")
     def break_even_ratio(self) -> PerSeries:
-        """The failure cost, in preventive costs, from which the best age saves 5% or more.
+        """Gives the failure cost, in preventive costs, from which the best age saves 5% or more.
 
         It does not depend on the costs given. It is infinite where the hazard is not shown to rise.
         """
@@ -107,7 +107,7 @@ class MaintenanceAge(Selectable):
 
     @np.errstate(all="ignore")
     def plot(self, ax: _display.Axes | None = None) -> _display.Axes:
-        """Cost per hour against the age of maintenance."""
+        """Draws cost per hour against the age of maintenance."""
         self._require_one()
         if not self.ok:
             raise FitError(f"there is no cost to plot: {self.reason}")
@@ -138,7 +138,7 @@ def optimal_maintenance_age(
     discount_per_year: ArrayLike = 0,
     false_discovery_rate: float = 0.05,
 ) -> MaintenanceAge:
-    """The age of the least cost per hour. Maintenance makes the unit as good as new.
+    """Gives the age of the least cost per hour. Maintenance makes the unit as good as new.
 
     life                  a distribution or a fit. For minimal repair, a Crow-AMSAA fit too.
     repair                a repair's effect: "renewal", or "minimal", which leaves the age alone.
@@ -229,7 +229,7 @@ def _read(
 
 
 def _savings(policy: Policy, fit: LifetimeFit, places: Ints, ages: Floats, level: float) -> Floats:
-    """The least and the most that these ages save, over the confidence region of these series."""
+    """Gives the least and the most that these ages save, over these series' confidence region."""
 
     def saving(life: Distribution) -> Floats:
         shape, log_scale = (np.broadcast_to(values, len(ages)) for values in life._standard())

@@ -50,7 +50,7 @@ class Policy:
 
     @property
     def grid(self) -> Floats:
-        """The ages searched, along a new first axis."""
+        """Gives the ages searched, along a new first axis."""
         hazards = np.append(_HAZARDS, _MORE_HAZARDS) if self.minimal else _HAZARDS
         return self.family.inverse(hazards[:, None], self.shape)
 
@@ -78,7 +78,7 @@ class Policy:
         return np.where(self.discount > 0, np.divide(*self._discounted(last)), undiscounted) / scale
 
     def best_age(self) -> Floats:
-        """Where the cost first stops falling, or NaN."""
+        """Tells where the cost first stops falling, or NaN."""
         # The first rise is bracketed on a grid, because a lognormal's hazard falls again later.
         grid = self.grid
         late = self._too_late(grid)
@@ -94,7 +94,7 @@ class Policy:
         return best
 
     def ratio_to_save(self, share: float) -> Floats:
-        """The least failure cost, in preventive costs, at which some age saves this share."""
+        """Gives the least failure cost, in preventive costs, at which some age saves this share."""
         scale, series = np.exp(self.log_scale), np.arange(len(self.shape))
         allowed, grid = (1 - share) * self.failures_per_hour() * scale, self.grid
         for _ in range(4):
@@ -119,7 +119,7 @@ class Policy:
         return gain * self.excess > self.preventive
 
     def _cycle(self, y: Floats) -> tuple[Floats, Floats]:
-        """D and U."""
+        """Gives D and U."""
         hazard = self.family.cumulative_hazard(y, self.shape)
         if self.minimal:
             plain = hazard, np.exp(y)

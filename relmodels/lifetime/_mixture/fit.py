@@ -62,7 +62,7 @@ class MixedWeibullFit(FitWithPoints, BandIntervals, MixedWeibull):
         return as_interval(estimate * np.exp(move))
 
     def _margins(self, level: float, error: Floats) -> Floats:
-        """Student's t, on the failures that the five parameters leave."""
+        """Gives Student's t, on the failures that the five parameters leave."""
         factor = special.stdtrit(np.maximum(self.n_failures - 5, 1), (1 + level) / 2)
         return np.array([-factor * error, factor * error])
 
@@ -86,7 +86,7 @@ class MixedWeibullFit(FitWithPoints, BandIntervals, MixedWeibull):
         return super()._columns() | more
 
     def plot(self, ax: _display.Axes | None = None) -> _display.Axes:
-        """Empirical against fitted R and F."""
+        """Draws empirical against fitted R and F."""
         ax = super().plot(ax)
         style: dict[str, Any] = {"markersize": 5 if self.n_points < 30 else 2, "clip_on": False}
         ax.plot(self.hours, self.empirical, "o", color=COLOURS[0], label="Empirical R", **style)
@@ -98,7 +98,7 @@ class MixedWeibullFit(FitWithPoints, BandIntervals, MixedWeibull):
     def plot_window(
         self, ax: _display.Axes | None = None, *, label: str = "Window"
     ) -> _display.Axes:
-        """Fitted and empirical R. Draw several windows on the same axes to compare them."""
+        """Draws fitted and empirical R. Draw several windows on the same axes to compare them."""
         self._require_one()
         ax = _display.axes(ax)
         colour = COLOURS[len(ax.lines) // 2 % len(COLOURS)]
@@ -111,7 +111,7 @@ class MixedWeibullFit(FitWithPoints, BandIntervals, MixedWeibull):
         return ax
 
     def plot_probability_paper(self, ax: _display.Axes | None = None) -> _display.Axes:  # type: ignore[override]
-        """Two lines, each with its own part of the failures ranked afresh, and the whole."""
+        """Draws two lines, each with its own part of the failures ranked afresh, and the whole."""
         self._require_one()
         whole = (self.rank - 0.3) / (self.n + 0.4)
         first = self.hours <= self.split
@@ -131,7 +131,7 @@ class MixedWeibullFit(FitWithPoints, BandIntervals, MixedWeibull):
 
 
 def ranks_in_parts(rank: Floats, first: np.ndarray, n_first: PerSeries, n: PerSeries) -> Floats:
-    """Median ranks, with the failures up to a split and those after it as separate samples."""
+    """Gives median ranks, with failures up to a split and those after it as separate samples."""
     size = np.where(first, n_first, n - n_first)
     return (np.where(first, rank, rank - n_first) - 0.3) / (size + 0.4)
 
@@ -175,6 +175,6 @@ def mixture_result(
 
 
 def survival_at_points(hours: Floats, weight: Floats, *parts: Floats) -> Floats:
-    """R for parameters that differ from point to point."""
+    """Gives R for parameters that differ from point to point."""
     one, two = (np.exp(-((hours / scale) ** shape)) for shape, scale in (parts[:2], parts[2:]))
     return weight * one + (1 - weight) * two

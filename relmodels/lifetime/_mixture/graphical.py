@@ -66,7 +66,7 @@ def graphical_of(batch: Batch, runs: Runs, split: ArrayLike | None) -> MixedWeib
 
 
 def _lines(segments: Segments, hours: Floats, rank: Floats, n: Floats, split: Floats) -> Floats:
-    """Weight, and each line's shape and scale."""
+    """Gives weight, and each line's shape and scale."""
     first = hours <= segments.spread(split)
     n_first = segments.max(rank * first)
     y = _paper.height(ranks_in_parts(rank, first, segments.spread(n_first), segments.spread(n)))

@@ -81,7 +81,7 @@ def mixture_of(batch: Batch, runs: Runs) -> MixedWeibullFit:
 
 
 def _search(runs: Runs, single_shape: Floats) -> tuple[Floats, Floats, Floats]:
-    """Each series' best point, its errors and its log-likelihood (-inf if none)."""
+    """Gives each series' best point, its errors and its log-likelihood (-inf if none)."""
     size = runs.segments.size
     # Logarithms of time are multiplied by the single shape, so all series climb on one scale.
     terms = [
@@ -127,7 +127,7 @@ def _search(runs: Runs, single_shape: Floats) -> tuple[Floats, Floats, Floats]:
 
 
 def _errors(peaks: Maximum, sound: Bools) -> Floats:
-    """A root of the covariance, or NaN where the point is no strict maximum."""
+    """Gives a root of the covariance, or NaN where the point is no strict maximum."""
     errors = np.full(peaks.hessian.shape, np.nan)
     curvatures, axes = np.linalg.eigh(-peaks.hessian[sound])
     inverse = np.where(curvatures > 0, 1 / curvatures, np.nan)

@@ -42,7 +42,7 @@ class MixedWeibull(Life):
         )
 
     def _blend(self, hours: ArrayLike, first: Floats, second: Floats) -> PerSeries:
-        """The components' values, weighted by their shares of the runs that survive so long."""
+        """Gives the components' values, weighted by their shares of the runs that last so long."""
         one, two = (np.minimum(part.cumulative_hazard(hours), 1e300) for part in self._parts)
         odds = special.logit(self.weight) + (two - one)
         shares = special.expit(odds), special.expit(-odds)
@@ -96,7 +96,7 @@ class MixedWeibull(Life):
         return self._reach(0.5, running, *(p.median_residual_life(running) for p in self._parts))
 
     def _reach(self, share: ArrayLike, running: ArrayLike, one: Floats, two: Floats) -> PerSeries:
-        """The hours until `share` has failed, which lie between the components' answers."""
+        """Gives the hours until `share` has failed, which lie between the components' answers."""
         least, most = np.minimum(one, two), np.maximum(one, two)
         low, high = (np.log(np.clip(np.nan_to_num(x), 1e-300, 1e300)) for x in (least, most))
         for _ in range(60):

@@ -18,7 +18,7 @@ _BLOCK = 8192
 
 
 def evaluate(terms: Sequence[Terms], point: Floats, series: Ints) -> tuple[Floats, Floats, Floats]:
-    """Value, gradient and Hessian of each point, on the rows of its series."""
+    """Gives value, gradient and Hessian of each point, on the rows of its series."""
     value, slope = np.zeros(len(point)), np.zeros((5, len(point)))
     hessian = np.zeros((5, 5, len(point)))
     for rows, formula in zip(terms, (_exact, _survived, _spanned), strict=True):

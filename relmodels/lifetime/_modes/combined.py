@@ -42,18 +42,18 @@ class Combined(Life):
 
     @aligns_series
     def hazard(self, hours: ArrayLike) -> PerSeries:
-        """Failures per hour, at this age."""
+        """Gives failures per hour, at this age."""
         return plain(self._sum(lambda life: life.hazard(hours)))
 
     @aligns_series
     def quantile(self, probability: ArrayLike) -> PerSeries:
-        """The hours by which this share of runs has failed."""
+        """Gives the hours by which this share of runs has failed."""
         soonest = reduce(np.fmin, (life.quantile(probability) for life in self._lives.values()))
         return self._until(fraction("probability", probability), 0, soonest)
 
     @aligns_series
     def median_residual_life(self, running: ArrayLike = 0) -> PerSeries:
-        """The further hours that a unit of this age survives with probability one half."""
+        """Gives the further hours that a unit of this age survives with probability one half."""
         medians = (life.median_residual_life(running) for life in self._lives.values())
         return self._until(0.5, running, reduce(np.fmin, medians))
 
@@ -66,7 +66,7 @@ class Combined(Life):
     @aligns_series
     @np.errstate(all="ignore")
     def mean_residual_life(self, running: ArrayLike = 0) -> PerSeries:
-        """The expected further hours of a unit that has run so long."""
+        """Gives the expected further hours of a unit that has run so long."""
         first, hours, weights = self._nodes(np.array(np.inf), self._age(running))
         return plain(first + (weights * np.exp(-self._added(hours, running))).sum(axis=0))
 
@@ -95,7 +95,7 @@ class Combined(Life):
         return aligned("running", running, blank) + blank
 
     def _nodes(self, within: Floats, age: Floats) -> tuple[Floats, Floats, Floats]:
-        """Where the first panel starts, and Gauss's nodes and weights, along a new first axis."""
+        """Gives the first panel's start, and Gauss's nodes and weights along a new first axis."""
         within, age = np.broadcast_arrays(within, age)
         own = np.array([[life._further(h, age) for h in _HAZARDS] for life in self._lives.values()])
         last = np.nan_to_num(np.fmin(np.fmin.reduce(own[:, -1]), within), nan=1, posinf=1e300)

@@ -73,7 +73,7 @@ class CompetingModesFit(NamedFits[LifetimeFit], BandIntervals, Combined):
         return np.array([total - np.sqrt(squares[0]), total + np.sqrt(squares[1])]).clip(min=0)
 
     def _bounds(self, verb: Verb, level: float) -> Floats:
-        """The least and the greatest answer on the edge of the modes' joint region.
+        """Gives the least and the greatest answer on the edge of the modes' joint region.
 
         The modes move together, since one that lasts longer leaves more to the other's error.
         Margins that are found apart and then added miss this.
@@ -114,7 +114,7 @@ class CompetingModesFit(NamedFits[LifetimeFit], BandIntervals, Combined):
         return np.maximum(best, here)
 
     def _with(self, lives: Mapping[Any, Distribution]) -> CompetingModes:
-        """The unit with these lifetimes in place of the estimates."""
+        """Gives the unit with these lifetimes in place of the estimates."""
         moved = {mode: _Mode(life, self._absent(self.fits[mode])) for mode, life in lives.items()}
         return CompetingModes({**self._lives, **moved})
 

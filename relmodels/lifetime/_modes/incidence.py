@@ -57,7 +57,7 @@ class CumulativeIncidence(Curves):
         return {"n": self.n, "n_failures": self.n_failures} | shares
 
     def to_frame(self) -> _display.DataFrame:
-        """One row per point and mode. `summary()` has one per series."""
+        """Gives one row per point and mode. `summary()` has one per series."""
         count = len(self.modes)
         columns: dict[str, Any] = (
             {} if self.series is None else {"series": self.series[self.index].repeat(count)}
@@ -69,7 +69,7 @@ class CumulativeIncidence(Curves):
         return _display.frame(columns)
 
     def plot(self, ax: _display.Axes | None = None) -> _display.Axes:
-        """Each mode's curve and its interval."""
+        """Draws each mode's curve and its interval."""
         self._require_one()
         ax, hours = _display.axes(ax), np.concatenate([[0], self.hours, [self.longest]])
         for place, mode in enumerate(self.modes):
@@ -99,7 +99,9 @@ def cumulative_incidence(
     level: float = 0.9,
     running: ArrayLike | None = None,
 ) -> CumulativeIncidence:
-    """F(t) = Σ R(just before) × the mode's failures / at risk. The modes need not be independent.
+    """Gives F(t) = Σ R(just before) × the mode's failures / at risk.
+
+    The modes need not be independent.
 
     `mode` labels each failure. Without `failed`, a run is censored where its mode is missing.
     The other arguments are those of `kaplan_meier`.
@@ -151,7 +153,7 @@ def cumulative_incidence(
 def _incidence(
     segments: Segments, at_risk: Floats, failures: Floats, own: Floats, survival: Floats
 ) -> tuple[Floats, Floats]:
-    """One mode's F, and its variance by the delta method, expanded into running sums."""
+    """Gives one mode's F, and its variance by the delta method, expanded into running sums."""
     before = segments.previous(survival, 1)
     share = np.where(
         segments.cumsum(own > 0) > 0.5, segments.cumsum(before * own / at_risk), 0

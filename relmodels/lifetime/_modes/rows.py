@@ -12,7 +12,7 @@ from relmodels._numbers import is_missing
 
 
 def read_modes(mode: ArrayLike, failed: ArrayLike | None, length: int) -> tuple[list[Any], Ints]:
-    """The sorted modes, and each row's place among them, which is -1 for a censored run.
+    """Gives the sorted modes, and each row's place among them, which is -1 for a censored run.
 
     Without `failed`, a run is censored where its mode is missing.
     """

@@ -35,7 +35,7 @@ def solve_known_shape(batch: Batch, runs: Runs, shape: Floats) -> tuple[Floats, 
 
 
 def _rate_within_spans(runs: Runs, spans: Floats, exposure: Floats) -> Floats:
-    """The root of Σ x / (e^x - 1) = rate × exposure, over the failures, with x = rate × span."""
+    """Gives the root of Σ x / (e^x - 1) = rate × exposure, over failures, with x = rate × span."""
     low, high = (
         np.log(runs.n_failures / total) for total in (exposure + runs.total(spans), exposure)
     )

@@ -33,7 +33,7 @@ def censor_failed_starts(runs: Runs) -> Runs:
 
 
 def midpoints(runs: Runs) -> Runs:
-    """The runs with each failure placed in the middle of its interval."""
+    """Gives the runs with each failure placed in the middle of its interval."""
     if runs.failed_by is None:
         return runs
     return replace(runs, hours=(runs.hours + runs.failed_by) / 2, failed_by=None)
@@ -87,7 +87,7 @@ def solve(family: Family, runs: Runs, weibull: Floats | None = None) -> Estimate
 
 
 def _start(family: Family, runs: Runs, centre: Floats, weibull: Floats | None) -> Floats:
-    """The member of the family that meets the Weibull fit at the centre."""
+    """Gives the member of the family that meets the Weibull fit at the centre."""
     if weibull is None:
         fit = solve_weibull(runs)
         weibull = np.where(fit.converged & ~fit.unbounded, [fit.shape, fit.log_scale], np.nan)
@@ -101,7 +101,7 @@ def _start(family: Family, runs: Runs, centre: Floats, weibull: Floats | None) -
 
 
 def split_terms(runs: Runs, centre: Floats) -> tuple[Terms, Terms, Terms]:
-    """Exact failures; survival to an age (an entry counts against it); failures in an interval."""
+    """Parts exact failures, survival to an age (less an entry), and failures in an interval."""
     segments, weights = runs.segments, runs.weights
     shift = segments.spread(centre)
     x = np.log(runs.hours) - shift
@@ -123,7 +123,7 @@ def split_terms(runs: Runs, centre: Floats) -> tuple[Terms, Terms, Terms]:
 
 
 def _evaluate(family: Family, shape: Floats, level: Floats, order: int, *kinds: Terms) -> Floats:
-    """Each series' log-likelihood, and so many of its derivatives in the level."""
+    """Gives each series' log-likelihood, and so many of its derivatives in the level."""
     log_scale = family.log_scale(shape, level)
     total = np.zeros((order + 1, len(shape)))
     for terms, formula in zip(kinds, (_exact, _survived, _spanned), strict=True):

@@ -49,7 +49,7 @@ class Terms(NamedTuple):
         return self.segments.sum(values if self.weights is None else values * self.weights)
 
     def moments(self, shape: Floats) -> Floats:
-        """Σ w x^j exp(shape x), for j = 0, 1, 2."""
+        """Gives Σ w x^j exp(shape x), for j = 0, 1, 2."""
         power = self.segments.spread(shape)
         power *= self.x
         np.exp(power, out=power)
@@ -122,7 +122,7 @@ def solve_weibull(runs: Runs) -> Estimate:
 
 
 def solve_one_weibull(hours: Floats, failed: Bools) -> Estimate | None:
-    """The steps of `solve_weibull` in scalars, for one series of plain runs.
+    """Takes the steps of `solve_weibull` in scalars, for one series of plain runs.
 
     On a hundred runs, the bookkeeping of a batch costs more than the sums do. None leaves
     anything unusual to the general solver.

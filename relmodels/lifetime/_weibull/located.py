@@ -32,7 +32,7 @@ class ThreeParameterWeibull(Life):
         return UncheckedWeibull(shape=self.shape, scale=self.scale)
 
     def _split(self, name: str, hours: ArrayLike) -> tuple[Floats, Floats]:
-        """The hours still to go until the location, and those run beyond it."""
+        """Gives the hours still to go until the location, and those run beyond it."""
         age = aligned(name, hours, self.shape, self.scale, self.location)
         return np.fmax(self.location - age, 0), np.fmax(age - self.location, 0)
 
@@ -46,24 +46,24 @@ class ThreeParameterWeibull(Life):
 
     @aligns_series
     def hazard(self, hours: ArrayLike) -> PerSeries:
-        """Failures per hour, at this age."""
+        """Gives failures per hour, at this age."""
         safe, beyond = self._split("hours", hours)
         return plain(np.where(safe > 0, 0, self._later.hazard(beyond)))
 
     @aligns_series
     def quantile(self, probability: ArrayLike) -> PerSeries:
-        """The hours by which this share of runs has failed."""
+        """Gives the hours by which this share of runs has failed."""
         return plain(self.location + self._later.quantile(probability))
 
     @aligns_series
     def mean_residual_life(self, running: ArrayLike = 0) -> PerSeries:
-        """The expected further hours of a unit that has run so long."""
+        """Gives the expected further hours of a unit that has run so long."""
         safe, beyond = self._split("running", running)
         return plain(safe + self._later.mean_residual_life(beyond))
 
     @aligns_series
     def median_residual_life(self, running: ArrayLike = 0) -> PerSeries:
-        """The further hours that a unit of this age survives with probability one half."""
+        """Gives the further hours that a unit of this age survives with probability one half."""
         safe, beyond = self._split("running", running)
         return plain(safe + self._later.median_residual_life(beyond))
 

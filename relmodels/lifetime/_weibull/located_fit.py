@@ -92,7 +92,7 @@ class ThreeParameterWeibullFit(Fit, Selectable, Intervals, ThreeParameterWeibull
 
 
 def _marginal_log_likelihood(profile: Floats) -> Floats:
-    """That of ln(distance), with shape and scale integrated out by Laplace's method.
+    """Gives that of ln(distance), with shape and scale integrated out by Laplace's method.
 
     The profile likelihood favours locations near the first failure, where it ends in a pole, and so
     puts early quantiles too late. The measure here is flat in the location, ln(scale) and
@@ -105,7 +105,7 @@ def _marginal_log_likelihood(profile: Floats) -> Floats:
 
 
 def _between(table: Floats, place: Floats) -> Floats:
-    """Each series' row of `table`, read at a fractional place."""
+    """Gives each series' row of `table`, read at a fractional place."""
     place = np.clip(np.nan_to_num(place), 0, table.shape[-1] - 1)[..., None]
     low, high = (
         np.take_along_axis(table, f(place).astype(np.intp), -1) for f in (np.floor, np.ceil)
@@ -163,7 +163,7 @@ def fit_three_parameter_weibull(
 
 
 def _fitter(runs: Runs, first: Floats) -> Callable[[Floats], Floats]:
-    """ln(distance) -> the column of the profile there."""
+    """Gives the function from ln(distance) to the column of the profile there."""
 
     def attempt(log_distance: Floats) -> Floats:
         def beyond(ages: Floats) -> Floats:
@@ -180,7 +180,7 @@ def _fitter(runs: Runs, first: Floats) -> Callable[[Floats], Floats]:
 
 
 def _search(attempt: Callable[[Floats], Floats], grid: Floats) -> tuple[Floats, Floats]:
-    """Each series' best column, which is NaN without a peak, and all its columns in order."""
+    """Gives each series' best column, which is NaN without a peak, and all its columns in order."""
     tries, series = [attempt(row) for row in grid], np.arange(grid.shape[1])
     value = np.array([each[1] for each in tries])
     rises = np.diff(value, axis=0, prepend=np.inf, append=-np.inf) > 0

@@ -87,7 +87,7 @@ def fit_weibull_rank_regression(
 
 
 def _points(runs: Runs, ranks: str) -> tuple[Floats, Floats]:
-    """Each row's ln(hours), which is NaN if censored, and its share failed by Johnson's rank."""
+    """Gives each row's ln(hours), NaN if censored, and its share failed by Johnson's rank."""
     segments = runs.segments
     order = np.lexsort((runs.weights, ~runs.failed, runs.hours, segments.index))
     weights, failed, n = runs.weights[order], runs.failed[order], segments.spread(runs.n)

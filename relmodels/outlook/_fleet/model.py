@@ -79,7 +79,7 @@ class SemiMarkovOutlook:
 
     @property
     def month_edges(self) -> Floats:
-        """The hours to the beginning of the first coming month, and to each of twelve ends."""
+        """Gives the hours to the start of the first coming month, and to each of twelve ends."""
         return self._calendar[1 : MONTHS_AHEAD + 2]
 
     def project(self, edges: ArrayLike, bookings: Any = None) -> Outlook:

@@ -46,7 +46,7 @@ def intervals(rows: Rows, case: pd.Series) -> tuple[pd.Series, float]:
 
 
 def _marks_end(rows: Rows, otherwise: bool) -> bool:
-    """Whether the times mark the intervals' ends: as the profile says, or else the header."""
+    """Tells whether the times mark the intervals' ends: as the profile says, or else the header."""
     stated = set(rows.cells("time_marks")) - {""}
     if not stated <= {"start"} and not stated <= {"end"}:
         raise Unreadable('time_marks must be either "start" or "end" for the whole table.')
