@@ -145,6 +145,8 @@ def print_problems(
             "  "
             + located(row["source_file"], row["source_sheet"], row["source_row"], row["reason"])
         )
+    if rejected and (more := rejected[0]["total"] - len(rejected)):
+        tell(f"  and {more:,} more.")
     files = rows_of(
         db,
         """select source_file, source_sheet, reason from quarantine where source_row is null

@@ -88,7 +88,7 @@ with chances as (
 ), costs as (
     select
         unit,
-        list({'cause': cause, 'figures': [events, hours, mwh, lost_output_mwh, cost]} order by hours desc, cause) as costs
+        list({'cause': cause, 'figures': [events, hours, mwh, lost_output_mwh, cost]} order by cost desc, hours desc, cause) as costs
     from (
         select
             unit, coalesce(cause, if(unplanned_share < 0.5, 'planned work', 'none named')) as cause, sum(events) as events,

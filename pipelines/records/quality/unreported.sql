@@ -125,7 +125,7 @@ select 'old_open_event' as kind, unit, source_file, source_sheet, source_row,
     printf(
         'The %s event of "%s" has been open for %d days, since %s%s. It counts until as_of: is its end missing?',
         state, unit, days::bigint, start::date::varchar,
-        coalesce(printf(', and no other lasted over %.1f', coalesce(own_days, any_days)), '')
+        coalesce(printf(', and no other lasted over %.1f days', coalesce(own_days, any_days)), '')
     ) as message
 from open_events
 left join longest using (unit, feed, state)
