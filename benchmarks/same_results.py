@@ -66,19 +66,18 @@ def _compare(table: str, tolerance: float, old: pd.DataFrame, new: pd.DataFrame)
 
 
 def published(commits: list[Checkout], extracts: Path | None, scratch: Path) -> list[Path]:
-    """Each commit's published file. The demo's inbox is that of the first."""
-    homes = [Path(tempfile.mkdtemp(dir=scratch)) / "home" for _ in commits]
+    """Gives each commit's published file, with one vintage of the same extracts."""
+    demo, *homes = (Path(tempfile.mkdtemp(dir=scratch)) / "home" for _ in range(1 + len(commits)))
+    if not extracts:
+        commits[0].run("demo", "--home", demo)
     for checkout, home in zip(commits, homes, strict=True):
         if extracts:
             checkout.run("init", home)
             checkout.run("add", extracts, "--home", home)
-        elif home == homes[0]:
-            checkout.run("demo", "--home", home)
         else:
-            made = shutil.ignore_patterns(".store", "*.duckdb", "plots", "report")
-            shutil.copytree(homes[0], home, ignore=made)
-        if extracts or home != homes[0]:
-            checkout.run("run", "--home", home)
+            made = shutil.ignore_patterns(".store", "*.duckdb", "plots", "report", "closes")
+            shutil.copytree(demo, home, ignore=made)
+        checkout.run("run", "--home", home)
     return [home / "reliability.duckdb" for home in homes]
 
 
