@@ -10,6 +10,7 @@ from schemas.base import (
     Number,
     Schema,
     Text,
+    amount,
     count,
     date,
     flag,
@@ -20,32 +21,20 @@ from schemas.base import (
 from schemas.extracts import OUTAGE_STATES
 
 
-def _hours(description: str, source: str = "state") -> Number:
-    return number(description, ge=0)
-
-
 class _Hours(Schema):
-    period_hours: Number = _hours("Elapsed hours in which it was observed and not inactive.")
-    service_hours: Number = _hours("Hours in service, derated or not.")
-    reserve_hours: Number = _hours("Hours available but shut down.")
-    forced_hours: Number = _hours("Hours of forced outage.")
-    maintenance_hours: Number = _hours("Hours of maintenance outage.")
-    planned_hours: Number = _hours("Hours of planned outage.")
-    unclassified_hours: Number = _hours("Hours down for an unknown cause.")
-    forced_derated_hours: Number = _hours(
-        "Equivalent hours of forced deratings.", "forced_derating"
-    )
-    maintenance_derated_hours: Number = _hours(
-        "Equivalent hours of maintenance deratings.", "maintenance_derating"
-    )
-    planned_derated_hours: Number = _hours(
-        "Equivalent hours of planned deratings.", "planned_derating"
-    )
-    unclassified_derated_hours: Number = _hours(
-        "Equivalent hours of deratings of unknown cause.", "unclassified_derating"
-    )
-    reserve_forced_derated_hours: Number = _hours(
-        "The part of forced_derated_hours that fell in reserve.", "forced_derating"
+    period_hours: Number = amount("Elapsed hours in which it was observed and not inactive.")
+    service_hours: Number = amount("Hours in service, derated or not.")
+    reserve_hours: Number = amount("Hours available but shut down.")
+    forced_hours: Number = amount("Hours of forced outage.")
+    maintenance_hours: Number = amount("Hours of maintenance outage.")
+    planned_hours: Number = amount("Hours of planned outage.")
+    unclassified_hours: Number = amount("Hours down for an unknown cause.")
+    forced_derated_hours: Number = amount("Equivalent hours of forced deratings.")
+    maintenance_derated_hours: Number = amount("Equivalent hours of maintenance deratings.")
+    planned_derated_hours: Number = amount("Equivalent hours of planned deratings.")
+    unclassified_derated_hours: Number = amount("Equivalent hours of deratings of unknown cause.")
+    reserve_forced_derated_hours: Number = amount(
+        "The part of forced_derated_hours that fell in reserve."
     )
     seasonal_derated_hours: Number = number(
         "Equivalent hours lost while available, as dependable_mw is below capacity_mw.", ge=0

@@ -28,16 +28,16 @@ class PartWriter(ExitStack):
         self._writers: dict[str, ArrowFile] = {}
         self._waiting: deque[tuple[list[Future[None]], int]] = deque()
         self.callback(self._await_all_but, 0)
-        self._threads = [self.enter_context(ThreadPoolExecutor(1)) for _ in range(2)]
+        self._writing = self.enter_context(ThreadPoolExecutor(1))
+        self._validating = self.enter_context(ThreadPoolExecutor(1))
 
     def append(self, name: str, part: pa.Table) -> None:
         if name not in self._writers:
             self._writers[name] = self._files.enter_context(self._store.writer(name))
         self.rows[name] += len(part)
-        writing, validating = self._threads
-        jobs = [writing.submit(self._writers[name].write, part)]
+        jobs = [self._writing.submit(self._writers[name].write, part)]
         if name in self._validations:
-            jobs.append(validating.submit(self._validations[name].add, part))
+            jobs.append(self._validating.submit(self._validations[name].add, part))
         self._waiting.append((jobs, part.nbytes))
         self._await_all_but(_MOST_BYTES_WAITING)
 

@@ -11,12 +11,11 @@ import duckdb
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.parquet as pq
 from pandera.config import ValidationDepth, config_context
 from pandera.errors import SchemaErrors
 from pandera.pandas import DataFrameSchema
 
-from pipelines.core.store.parquet import scan_of
+from pipelines.core.store.parquet import scan_of, stored_parts
 from pipelines.core.store.published import quoted
 from schemas.base import Schema
 
@@ -58,9 +57,8 @@ class Validation:
         Its parts are read from the file, unless they have been added.
         """
         if not self._rows:
-            with pq.ParquetFile(path, pre_buffer=False) as file:
-                for part in file.iter_batches(_ROWS_A_PART, use_threads=False):
-                    self.add(pa.table(part))
+            for part in stored_parts(path):
+                self.add(part)
         is_short = self._rows < _ROWS_A_PART
         self._validate(with_key=is_short)
         for rows in [] if is_short else _repeats(path, self._schema):

@@ -33,7 +33,6 @@ class Readings(Schema):
 
 @pytest.fixture(autouse=True, params=[ROWS + 1, 2400], ids=["at once", "in parts"])
 def _rows_at_once(monkeypatch, request):
-
     monkeypatch.setattr("pipelines.core.store.validation._ROWS_A_PART", request.param)
 
 
