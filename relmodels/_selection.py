@@ -94,7 +94,7 @@ class Curves(Selectable):
     def _paired(
         self, name: str, values: ArrayLike, check: Check = non_negative
     ) -> tuple[Floats, Segments, Ints]:
-        """Gives a verb's argument broadcast against the series, and each entry's curve's points."""
+        """Broadcasts a verb's argument against the series, and gives each entry's curve points."""
         position = np.arange(self._segments.size).reshape(np.shape(self.n_points))
         given, position = np.broadcast_arrays(
             aligned(name, values, position, check=check), position

@@ -14,7 +14,7 @@ _NAMED = 5
 
 
 def is_clutter(name: str) -> bool:
-    """Tells hidden files, Office's lock files, and downloads or copies under a temporary name."""
+    """Matches hidden files, Office's lock files, and downloads or copies with a temporary name."""
     name = name.casefold()
     return (
         name.startswith((".", "~$"))

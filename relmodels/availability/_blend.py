@@ -64,7 +64,7 @@ class Blend:
         return x @ (self._fit(start) if self._years else start)
 
     def _fit(self, start: Floats) -> Floats:
-        """Fits least absolute deviations by reweighted least squares, with a ridge to `start`."""
+        """Fits least absolute deviations by reweighted least squares, shrunk toward `start`."""
         x, y = (np.concatenate(part) for part in zip(*self._years, strict=True))
         sizes = [len(departure) for _, departure in self._years]
         recency = np.repeat(_DISCOUNT ** np.arange(len(sizes))[::-1], sizes)

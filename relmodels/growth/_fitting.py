@@ -24,7 +24,7 @@ _METHODS = ("mle", "least_squares")
 def fit_two_parameter(
     trials: ArrayLike, successes: ArrayLike, *, required: ArrayLike, by: ArrayLike | None = None
 ) -> _curves.TwoParameterFit:
-    """Fits P_i = P_{i−1} + efficiency·(required − P_{i−1}), from `initial`, by likelihood."""
+    """Fits P_i = P_{i−1} + efficiency·(required − P_{i−1}), from `initial`, by MLE."""
     stages = _trials(trials, successes, by)
     goal = stages.per_series("required", required, 1)
     return _fit(_curves.TwoParameterFit, _forms.TWO_PARAMETER, stages, "mle", required=goal)

@@ -198,7 +198,7 @@ class WeibullFit(ShapeScaleFit, Weibull):
 
     @property
     def phase(self) -> PerSeries:
-        """Names it by the shape's 90% interval: "run-in" below 1, "ageing" above, else "normal".
+        """Gives, by the shape's 90% interval, "run-in" below 1, "ageing" above, else "normal".
 
         It is empty for a series without a fit.
         """

@@ -159,7 +159,7 @@ class PiecewiseHazard:
         return np.full(len(self.edges) + 1, np.log(rate))
 
     def prior(self, of_fleet: bool) -> Floats:
-        """Gives a straight line in ln(age), which is a Weibull, plus a smooth bend (Matérn 3/2).
+        """Expects a straight line in ln(age), which is a Weibull, plus a smooth bend (Matérn 3/2).
 
         So a band with few failures follows its neighbours.
         """

@@ -19,7 +19,7 @@ from relmodels.strength._section import Scatter, check_scatter
 
 @aligns_rows
 def long_term_strength(hours: ArrayLike, *, log10_a: ArrayLike, exponent: ArrayLike) -> PerSeries:
-    """Gives the stress σ that breaks it in `hours`: lg hours = log10_a − exponent·lg σ."""
+    """Gives the stress σ of rupture after `hours`: lg hours = log10_a − exponent·lg σ."""
     constant = real("log10_a", log10_a)
     return 10 ** ((constant - np.log10(positive("hours", hours))) / positive("exponent", exponent))
 

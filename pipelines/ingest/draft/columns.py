@@ -109,7 +109,7 @@ def _filled(row: list[str]) -> list[str]:
 
 
 def _header_index(rows: list[list[str]]) -> int | None:
-    """Gives the row with most names that has no time or number, and the width of the next."""
+    """Gives the row with most names, among rows of mostly text about as wide as those below."""
 
     def names(at: int) -> int:
         cells = _filled(rows[at])

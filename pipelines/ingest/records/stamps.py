@@ -75,7 +75,7 @@ def _cut(cells: pa.Array) -> tuple[pa.Array, np.ndarray, np.ndarray]:
 
 
 def _times_of_day(texts: pa.Array) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Tells whether each is one, the time since midnight, and the offset from UTC."""
+    """Gives whether each text is a time of day, its time since midnight, and its UTC offset."""
     clock = pc.extract_regex(texts, _CLOCK)
 
     def part(name: str) -> pa.Array:

@@ -17,7 +17,7 @@ _ON = dg.DefaultSensorStatus.RUNNING
 
 
 def freshness_of(home: Home) -> tuple[bool, dict[str, dg.MetadataValue]]:
-    """Tells whether the check FRESH_DATA passes, and its metadata."""
+    """Gives whether the check FRESH_DATA passes, and its metadata."""
     with reading_home(home) as db:
         finding = staleness(db, date.today())
     return finding is None, {"findings": dg.MetadataValue.text(finding)} if finding else {}

@@ -109,7 +109,7 @@ def _strays(source: _Source, holes: set[int]) -> set[int]:
 
 
 def _lone_last(source: _Source, holes: set[int]) -> set[int]:
-    """Gives the last month, if it has one day of rows, and lies whole years after the rest."""
+    """Gives the last month, if it has one day of rows and a hole of whole years before it."""
     *earlier, last = (month for month in source.days if month not in holes)
     is_jump = earlier and last - 1 in holes and (last - earlier[-1]) % _YEAR == 0
     return {last} if is_jump and source.days[last] == 1 else set()
